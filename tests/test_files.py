@@ -20,7 +20,8 @@ from hypothesis import strategies
 import agewise
 from agewise import DataError, StudyError
 from agewise.data import Table
-from agewise.data.text import decoded, delimited
+from agewise.data.tables.delimited import delimited
+from agewise.data.tables.encodings import decoded
 from support import analyse, codes, refusal, seeded
 
 ROWS = [[1500.5, "failed", 1, 105], [2750, "failed", 2, 105], [4000, "censored", 3, 105]]
@@ -194,7 +195,7 @@ def test_the_result_and_inspect_say_how_a_file_was_understood(saved, cli):
 @pytest.mark.parametrize("separator", ",;")
 @pytest.mark.parametrize("odd", ["", "blank line", "blank cell", "bad cell"])
 def test_a_long_file_reads_as_a_short_one_does(saved, separator, odd, monkeypatch):
-    monkeypatch.setattr("agewise.data.text._LONG", 100_000)
+    monkeypatch.setattr("agewise.data.tables.delimited._LONG", 100_000)
     rows = [
         [f"{index + 0.5}".replace(".", "," if separator == ";" else "."), "F" if index % 3 else "S", ""]
         for index in range(30_000)

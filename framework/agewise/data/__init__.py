@@ -7,8 +7,8 @@ from agewise.data.life import LifeData
 from agewise.data.reader import Reader
 from agewise.data.readings import Readings
 from agewise.data.record import Record
-from agewise.data.sheet import Sheet
-from agewise.data.table import Table
+from agewise.data.tables.sheet import Sheet
+from agewise.data.tables.table import Table
 from agewise.data.threshold import Threshold
 from agewise.data.units import Conditions, Quantity, describe_conditions, format_number, shown
 from agewise.data.weather import Weather

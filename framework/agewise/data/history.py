@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from agewise.data.arrays import Array, Indices, Mask
-from agewise.data.table import Table
+from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity, is_difference, is_known
 from agewise.errors import Caution, StudyError, at
 

@@ -10,11 +10,11 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from agewise.data import status
 from agewise.data.arrays import Array, Indices, Mask
 from agewise.data.history import Exposure, History, Profile
-from agewise.data.layouts import elapsed_for_lives, with_time
-from agewise.data.table import Table
+from agewise.data.tables import status
+from agewise.data.tables.layouts import elapsed_for_lives, with_time
+from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity
 from agewise.errors import Caution, DataError
 

@@ -6,8 +6,9 @@ import re
 import attrs
 
 from agewise.component import Component
-from agewise.data.sheet import Sheet
-from agewise.data.text import decoded, delimited, opening
+from agewise.data.tables.delimited import delimited
+from agewise.data.tables.encodings import decoded, opening
+from agewise.data.tables.sheet import Sheet
 
 
 @attrs.frozen(kw_only=True)

@@ -10,8 +10,8 @@ import numpy as np
 from agewise.data.arrays import Array, Indices, Mask
 from agewise.data.groups import Groups
 from agewise.data.history import MOST_LEVELS, Exposure, History, Profile
-from agewise.data.layouts import elapsed_for_readings, one_row_a_reading, with_time
-from agewise.data.table import Table
+from agewise.data.tables.layouts import elapsed_for_readings, one_row_a_reading, with_time
+from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity
 from agewise.errors import Caution, DataError, NotEstimableError
 

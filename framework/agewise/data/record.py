@@ -8,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from agewise.data.arrays import Array, Mask
-from agewise.data.dates import MONTHS, assembled, looks_like_date, month_number
 from agewise.data.groups import Groups
 from agewise.data.history import pick
-from agewise.data.table import Table
+from agewise.data.tables.dates import MONTHS, assembled, looks_like_date, month_number
+from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity
 from agewise.errors import Caution, DataError, NotEstimableError
 

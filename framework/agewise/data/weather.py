@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 
 from agewise.data.arrays import Array
-from agewise.data.dates import assembled
-from agewise.data.sheet import Sheet
-from agewise.data.table import Table
+from agewise.data.tables.dates import assembled
+from agewise.data.tables.sheet import Sheet
+from agewise.data.tables.table import Table
 from agewise.data.units import plain_name
 from agewise.errors import DataError
 

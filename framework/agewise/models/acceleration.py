@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from agewise.data.arrays import Array
-from agewise.data.headers import canonical
+from agewise.data.tables.headers import canonical
 from agewise.data.units import Conditions, Quantity
 from agewise.errors import PluginError, StudyError, at, suggest
 from agewise.models.domain import POSITIVE, REAL, Domain

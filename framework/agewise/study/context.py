@@ -8,7 +8,7 @@ import attrs
 
 from agewise.component import Component
 from agewise.data import Table
-from agewise.data.source import Source
+from agewise.data.tables.source import Source
 from agewise.errors import StudyError, suggest
 from agewise.registry import Registry
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from agewise.data import Table
-from agewise.data.column import text_of
+from agewise.data.tables.column import text_of
 from agewise.errors import DataError, at, suggest
 from agewise.models import Model
 from agewise.models.parameters import declared_parameters

@@ -14,9 +14,9 @@ import numpy as np
 
 from agewise.component import blame, broken
 from agewise.data import Reader, Sheet, Table
-from agewise.data.column import text_of
-from agewise.data.dates import DateOrder, readings_of
-from agewise.data.headers import split_header
+from agewise.data.tables.column import text_of
+from agewise.data.tables.dates import DateOrder, readings_of
+from agewise.data.tables.headers import split_header
 from agewise.errors import DataError, StudyError, at, suggest
 from agewise.limits import MOST_BYTES, MOST_ROWS
 from agewise.registry import Registry, installed

@@ -1,7 +1,7 @@
 """From settings to conditions and profiles."""
 
 from agewise.data import Conditions, Profile, Quantity, Step
-from agewise.data.headers import canonical
+from agewise.data.tables.headers import canonical
 from agewise.data.units import is_difference
 from agewise.errors import StudyError, at
 from agewise.study.context import listed, table_of

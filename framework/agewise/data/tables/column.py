@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from agewise.data.arrays import Array, Indices, Mask
-from agewise.data.numerals import BLANKS, Mark, could_be_either, is_number, marks_shown, number
+from agewise.data.tables.numerals import BLANKS, Mark, could_be_either, is_number, marks_shown, number
 from agewise.data.units import is_known, unit
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,+]\D{0,15})")

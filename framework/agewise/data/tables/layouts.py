@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 
 from agewise.data.arrays import Array
-from agewise.data.column import Column
-from agewise.data.headers import is_familiar
-from agewise.data.table import Table
+from agewise.data.tables.column import Column
+from agewise.data.tables.headers import is_familiar
+from agewise.data.tables.table import Table
 from agewise.data.units import unit
 from agewise.errors import Caution, DataError
 

@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from agewise.data.arrays import Array
-from agewise.data.column import text_of
-from agewise.data.dates import looks_like_date
-from agewise.data.headers import is_familiar, split_header
-from agewise.data.numerals import is_number
+from agewise.data.tables.column import text_of
+from agewise.data.tables.dates import looks_like_date
+from agewise.data.tables.headers import is_familiar, split_header
+from agewise.data.tables.numerals import is_number
 from agewise.data.units import is_known
 from agewise.errors import DataError, StudyError
 from agewise.limits import MOST_COLUMNS

@@ -11,8 +11,8 @@ from agewise.data.arrays import Mask
 from agewise.errors import DataError
 
 if TYPE_CHECKING:
-    from agewise.data.column import Column
-    from agewise.data.table import Table
+    from agewise.data.tables.column import Column
+    from agewise.data.tables.table import Table
 
 COLUMNS = ("status", "failed", "censored")
 

@@ -7,12 +7,12 @@ import attrs
 import numpy as np
 
 from agewise.data.arrays import Array, Indices, Mask
-from agewise.data.column import Column, text_of
-from agewise.data.dates import DateOrder, looks_like_date, readings_of
-from agewise.data.headers import canonical, split_header
-from agewise.data.numerals import Mark
-from agewise.data.sheet import Sheet
-from agewise.data.source import Source
+from agewise.data.tables.column import Column, text_of
+from agewise.data.tables.dates import DateOrder, looks_like_date, readings_of
+from agewise.data.tables.headers import canonical, split_header
+from agewise.data.tables.numerals import Mark
+from agewise.data.tables.sheet import Sheet
+from agewise.data.tables.source import Source
 from agewise.data.units import Quantity, plain_name, unit
 from agewise.errors import DataError, StudyError, at, suggest
 
