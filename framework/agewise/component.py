@@ -15,6 +15,8 @@ class Component(abc.ABC):
 
     name: ClassVar[str]
     """What studies call it."""
+    aliases: ClassVar[tuple[str, ...]] = ()
+    """Other names that a study or a table may call it by. Letter case never matters."""
     kind: ClassVar[str]
     """The contract in words. Set by the contract."""
     hook: ClassVar[str]
@@ -25,6 +27,14 @@ def package_of(component: type) -> str:
     """The installed package that a class comes from, or failing that its top module."""
     module = component.__module__.partition(".")[0]
     return metadata.packages_distributions().get(module, [module])[0]
+
+
+def aliases_of(component: type) -> tuple[str, ...]:
+    """The other names that it declares. A subclass is another model, and does not inherit them."""
+    declared = vars(component).get("aliases")
+    if isinstance(declared, str):
+        return (declared,)
+    return tuple(declared) if isinstance(declared, tuple | list) else ()
 
 
 def help_of(component: type) -> str:

@@ -2,6 +2,8 @@
 
 import functools
 import inspect
+import re
+import unicodedata
 from collections.abc import Iterable
 from importlib import metadata
 from typing import Any, TypeVar, cast
@@ -10,7 +12,7 @@ import attrs
 import pluggy
 
 from agewise import hookspecs
-from agewise.component import Component
+from agewise.component import Component, aliases_of
 from agewise.errors import PluginError, StudyError, suggest
 
 C = TypeVar("C", bound=Component)
@@ -91,9 +93,14 @@ class Registry:
         return [*self._listed[state]]
 
     def get(self, contract: type[C], name: str) -> type[C]:
-        """The class called `name`, or `package:name` where two packages claim it."""
+        """The class called `name`, or `package:name` where two packages claim it.
+
+        If none has just that name, letter case is set aside; and then the classes' aliases are tried.
+        """
         entries = self.entries(contract)
-        found = [entry for entry in entries if name == (_names(entry)[1] if ":" in name else entry.component.name)]
+        found = called(name, entries)
+        if len(meanings := sorted({entry.component.name for entry in found})) > 1:
+            raise StudyError(f"'{name}' may mean {' or '.join(meanings)}. Write one of those.")
         if len(found) > 1:
             raise PluginError(_clash(found))
         if found:
@@ -141,8 +148,22 @@ def installed() -> Registry:
     return Registry()
 
 
+def called(name: str, entries: list[Entry]) -> list[Entry]:
+    """The entries of just that name; or else of that name in another letter case; or else of that alias."""
+    if exact := [entry for entry in entries if name in _names(entry)]:
+        return exact
+    if alike := [entry for entry in entries if _folded(name) in map(_folded, _names(entry))]:
+        return alike
+    return [entry for entry in entries if _folded(name) in map(_folded, aliases_of(entry.component))]
+
+
 def _names(entry: Entry) -> tuple[str, str]:
     return entry.component.name, f"{entry.package}:{entry.component.name}"
+
+
+def _folded(name: str) -> str:
+    """A name in lower case, with hyphens between its words."""
+    return re.sub(r"[\s_–-]+", "-", unicodedata.normalize("NFKC", name).casefold().strip())
 
 
 def _clash(rivals: list[Entry]) -> str:

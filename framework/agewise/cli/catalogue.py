@@ -10,12 +10,12 @@ from typing import Any, Literal
 import attrs
 from rich.console import Console
 
-from agewise.component import help_of
+from agewise.component import Component, aliases_of, help_of
 from agewise.data.units import format_number
 from agewise.errors import StudyError, suggest
 from agewise.models import AccelerationModel
 from agewise.models.parameters import declared_parameters
-from agewise.registry import Registry
+from agewise.registry import Registry, called
 from agewise.report.terminal import grid, plain
 from agewise.study.settings import Setting
 
@@ -35,7 +35,7 @@ def print_plugins(registry: Registry) -> None:
 def print_description(registry: Registry, name: str) -> None:
     """Every class of that name."""
     console, entries = Console(), registry.entries()
-    found = [entry for entry in entries if name in (entry.component.name, f"{entry.package}:{entry.component.name}")]
+    found = called(name, entries)
     if not found:
         raise StudyError(f"Nothing is called '{name}'. {suggest(name, {entry.component.name for entry in entries})}")
     for entry in found:
@@ -43,6 +43,8 @@ def print_description(registry: Registry, name: str) -> None:
         console.rule(plain(f"{component.name} ({component.kind}, from {entry.package})"), align="left")
         for paragraph in help_of(component).split("\n\n"):
             console.print(plain(paragraph if paragraph.startswith(" ") else re.sub(r"\s+", " ", paragraph)), end="\n\n")
+        if aliases_of(component):
+            console.print(plain(_also_called(component)), end="\n\n")
         for header, rows in _tables(component):
             if rows:
                 console.print(grid(header, rows), "")
@@ -55,10 +57,16 @@ def reference(registry: Registry) -> str:
         lines += ["", f"## {kind.capitalize()}"]
         for entry in entries:
             lines += ["", f"### {entry.component.name}", "", re.sub(r"(?m)^ +", "    ", help_of(entry.component))]
+            if aliases_of(entry.component):
+                lines += ["", _also_called(entry.component)]
             for header, rows in _tables(entry.component):
                 table = [header, ["---"] * len(header), *rows]
                 lines += ["", *(f"| {' | '.join(row)} |" for row in table)] * bool(rows)
     return "\n".join(lines)
+
+
+def _also_called(component: type[Component]) -> str:
+    return f"Also called: {', '.join(aliases_of(component))}."
 
 
 def _tables(component: Any) -> Iterator[tuple[list[str], list[list[str]]]]:

@@ -1,6 +1,7 @@
 """A JSON Schema for studies, from the declarations of the registered plugins."""
 
 import math
+import re
 import types
 import typing
 from collections.abc import Mapping
@@ -8,10 +9,10 @@ from typing import Any, Literal
 
 import attrs
 
-from agewise.component import help_of
+from agewise.component import aliases_of, help_of
 from agewise.data import Conditions, Profile, Quantity, Reader, Table, Threshold
 from agewise.models import Model, Parameter
-from agewise.registry import Registry, installed
+from agewise.registry import Entry, Registry, installed
 from agewise.study.analysis import Analysis
 from agewise.study.result import FORMAT
 from agewise.study.settings import Setting
@@ -24,18 +25,19 @@ _PLAIN = {float: "number", int: "integer", str: "string", bool: "boolean"}
 def schema(registry: Registry | None = None) -> Schema:
     """It checks names, keys and types. Units, and how settings go together, are checked only by a run."""
     builder = _Builder(registry or installed())
-    methods = [entry.component for entry in builder.registry.entries(Analysis)]
+    methods = builder.registry.entries(Analysis)
     definitions = {
-        f"analysis-{each.name}": builder.settings(each, {"method": {"const": each.name}}) for each in methods
+        f"analysis-{each.component.name}": builder.settings(each.component, {"method": _named([each])})
+        for each in methods
     }
     analysis = {
         "type": "object",
         "required": ["method"],
-        "properties": {"method": {"enum": [each.name for each in methods]}},
+        "properties": {"method": _named(methods)},
         "allOf": [
             {
-                "if": {"properties": {"method": {"const": each.name}}, "required": ["method"]},
-                "then": _ref(f"analysis-{each.name}"),
+                "if": {"properties": {"method": _named([each])}, "required": ["method"]},
+                "then": _ref(f"analysis-{each.component.name}"),
             }
             for each in methods
         ],
@@ -109,14 +111,8 @@ class _Builder:
         if (key := contract.kind.replace(" ", "-")) not in self.contracts:
             self.contracts[key] = {}  # a model may hold others of its kind
             entries = self.registry.entries(contract)
-            names = [[entry.component.name, f"{entry.package}:{entry.component.name}"] for entry in entries]
-            tables = [
-                self.settings(e.component, {"model": {"enum": both}}) for e, both in zip(entries, names, strict=True)
-            ]
-            self.contracts[key]["anyOf"] = [
-                {"enum": [name for both in zip(*names, strict=True) for name in both]},
-                *tables,
-            ]
+            tables = [self.settings(entry.component, {"model": _named([entry])}) for entry in entries]
+            self.contracts[key]["anyOf"] = [_named(entries), *tables]
         return _ref(key)
 
 
@@ -141,6 +137,21 @@ def _shared(registry: Registry) -> dict[str, Schema]:
         "profile": {"anyOf": [{"type": "array", "items": step}, step]},
         "threshold": {"anyOf": [quantity, _object(dict.fromkeys(("lower", "upper", "change"), quantity), [])]},
     }
+
+
+def _named(entries: list[Entry]) -> Schema:
+    """Any name of some components. The `enum` is for an editor to offer, and the pattern allows any letter case."""
+    names = [entry.component.name for entry in entries]
+    names += [f"{entry.package}:{entry.component.name}" for entry in entries]
+    names += [alias for entry in entries for alias in aliases_of(entry.component)]
+    pattern = "|".join("".join(map(_either_case, name)) for name in names)
+    return {"anyOf": [{"enum": names}, {"type": "string", "pattern": f"^(?:{pattern})$"}]}
+
+
+def _either_case(character: str) -> str:
+    if character in "-_ ":
+        return "[-_ ]"
+    return f"[{character.lower()}{character.upper()}]" if character.isalnum() else re.escape(character)
 
 
 def _is(annotation: Any, kind: Any) -> bool:

@@ -20,6 +20,17 @@ class Arrhenius(AccelerationModel):
     """
 
     name = "arrhenius"
+    aliases = (
+        "阿伦尼斯",
+        "阿伦尼斯模型",
+        "阿伦尼乌斯",
+        "阿伦尼乌斯模型",
+        "阿累尼乌斯",
+        "阿累尼乌斯模型",
+        "阿伦纽斯",
+        "阿伦纽斯模型",
+        "Arrhenius模型",
+    )
     stresses = (TEMPERATURE,)
     activation_energy: float = parameter(unit="eV", typical=(0.3, 1.2))
 

@@ -17,6 +17,7 @@ class ArrheniusPower(AccelerationModel):
     """
 
     name = "arrhenius-power"
+    aliases = ("广义艾林", "广义艾林模型", "广义艾琳", "广义艾琳模型")
     stresses = (TEMPERATURE, Stress(None, domain=POSITIVE))
     activation_energy: float = parameter(unit="eV", typical=(0.3, 1.2))
     exponent: float = parameter(typical=(1, 10))

@@ -16,6 +16,7 @@ class Exponential(AccelerationModel):
     """
 
     name = "exponential"
+    aliases = ("指数", "指数模型")
     stresses = (GENERAL_STRESS,)
     coefficient: float = parameter(unit="1/{stress}", typical=(0.01, 1))
 

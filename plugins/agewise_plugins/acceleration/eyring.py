@@ -16,6 +16,7 @@ class Eyring(AccelerationModel):
     """
 
     name = "eyring"
+    aliases = ("艾林", "艾林模型", "艾琳", "艾琳模型")
     stresses = (TEMPERATURE,)
     activation_energy: float = parameter(unit="eV", typical=(0.3, 1.2))
 

@@ -17,6 +17,7 @@ class GeneralizedEyring(AccelerationModel):
     """
 
     name = "generalized-eyring"
+    aliases = ("generalised-eyring", "广义艾林", "广义艾林模型", "广义艾琳", "广义艾琳模型")
     stresses = (TEMPERATURE, GENERAL_STRESS)
     activation_energy: float = parameter(unit="eV", typical=(0.3, 1.2))
     stress_coefficient: float = parameter(unit="1/{stress}", typical=(-0.5, -0.05))

@@ -19,6 +19,7 @@ class InversePower(AccelerationModel):
     """
 
     name = "inverse-power"
+    aliases = ("逆幂律", "逆幂律模型", "逆幂率", "逆幂率模型", "逆幂", "逆幂模型", "inverse-power-law")
     stresses = (Stress(None, domain=POSITIVE),)
     exponent: float = parameter(typical=(1, 10))
 

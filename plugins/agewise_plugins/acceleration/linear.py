@@ -17,6 +17,7 @@ class Linear(AccelerationModel):
     """
 
     name = "linear"
+    aliases = ("线性", "线性模型")
     stresses = (GENERAL_STRESS,)
     intercept: float = parameter(typical=(1, 2), customary=1, relative=True)
     slope: float = parameter(unit="1/{stress}", typical=(-0.09, -0.01))

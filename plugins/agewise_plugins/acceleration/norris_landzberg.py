@@ -19,6 +19,7 @@ class NorrisLandzberg(AccelerationModel):
     """
 
     name = "norris-landzberg"
+    aliases = ("Norris-Landzberg模型",)
     stresses = (
         Stress("temperature_range", "K", POSITIVE, typical=(20, 180)),
         Stress("frequency", "/h", POSITIVE, accelerates=False, typical=(0.04, 4)),

@@ -16,6 +16,7 @@ class UsageRate(AccelerationModel):
     """
 
     name = "usage-rate"
+    aliases = ("使用率", "使用率模型")
     stresses = (Stress("frequency", "/h", POSITIVE),)
 
     def log_rate(self, frequency: Array) -> Array:

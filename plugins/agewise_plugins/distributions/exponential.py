@@ -17,6 +17,7 @@ class Exponential(LogLocationScale):
     """
 
     name = "exponential"
+    aliases = ("指数", "指数分布")
     family = SMALLEST_EXTREME_VALUE
     mean: float = parameter(unit=TIME, domain=POSITIVE, typical=(0.3, 10))
 

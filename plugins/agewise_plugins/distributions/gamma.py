@@ -16,6 +16,7 @@ class Gamma(LifeDistribution):
     """
 
     name = "gamma"
+    aliases = ("伽马", "伽马分布", "伽玛", "伽玛分布")
     shape: float = parameter(domain=POSITIVE, typical=(0.5, 20))
     scale: float = parameter(unit=TIME, domain=POSITIVE, typical=(0.05, 5))
 

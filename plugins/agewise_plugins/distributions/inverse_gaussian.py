@@ -16,6 +16,7 @@ class InverseGaussian(LifeDistribution):
     """
 
     name = "inverse-gaussian"
+    aliases = ("逆高斯", "逆高斯分布")
     mean: float = parameter(unit=TIME, domain=POSITIVE, typical=(0.5, 5))
     shape: float = parameter(unit=TIME, domain=POSITIVE, typical=(0.2, 50))
 

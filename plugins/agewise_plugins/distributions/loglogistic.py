@@ -16,6 +16,7 @@ class Loglogistic(LogLocationScale):
     """
 
     name = "loglogistic"
+    aliases = ("对数逻辑斯蒂", "对数逻辑斯蒂分布")
     family = LOGISTIC
     shape: float = parameter(domain=POSITIVE, typical=(0.8, 8))
     scale: float = parameter(unit=TIME, domain=POSITIVE, typical=(0.3, 10), help="The median life.")

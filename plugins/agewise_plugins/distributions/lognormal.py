@@ -17,6 +17,7 @@ class Lognormal(LogLocationScale):
     """
 
     name = "lognormal"
+    aliases = ("对数正态", "对数正态分布")
     family = NORMAL
     sigma: float = parameter(domain=POSITIVE, typical=(0.2, 2), help="The standard deviation of ln life.")
     median: float = parameter(unit=TIME, domain=POSITIVE, typical=(0.3, 10))

@@ -16,6 +16,7 @@ class Normal(LifeDistribution):
     """
 
     name = "normal"
+    aliases = ("正态", "正态分布")
     allows_negative_life = True
     mean: float = parameter(unit=TIME, domain=POSITIVE, typical=(0.7, 5))
     standard_deviation: float = parameter(unit=TIME, domain=POSITIVE, typical=(0.05, 2))

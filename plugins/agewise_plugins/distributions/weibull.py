@@ -18,6 +18,7 @@ class Weibull(LogLocationScale):
     """
 
     name = "weibull"
+    aliases = ("威布尔", "威布尔分布", "韦布尔", "韦布尔分布", "韦伯", "韦伯分布", "Weibull分布")
     family = SMALLEST_EXTREME_VALUE
     heritage = {"existing": {"shape": 3.0}, "modified": {"shape": 2.0}, "new": {"shape": 1.5}}  # noqa: RUF012
     shape: float = parameter(domain=POSITIVE, typical=(0.5, 6))

@@ -15,6 +15,7 @@ class Gamma(DegradationProcess):
     """
 
     name = "gamma"
+    aliases = ("伽马", "伽马过程", "伽玛", "伽玛过程")
     only_rises = True
     scale: float = parameter(unit=READING, domain=POSITIVE, typical=(0.005, 0.2))
 

@@ -20,6 +20,7 @@ class InverseGaussian(DegradationProcess):
     """
 
     name = "inverse-gaussian"
+    aliases = ("逆高斯", "逆高斯过程")
     only_rises = True
     variants = ({}, {"rate_variation": "fit"})
     shape: float = parameter(unit="{reading}/{time}^2", domain=POSITIVE, typical=(5, 200))

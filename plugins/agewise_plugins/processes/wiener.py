@@ -32,6 +32,7 @@ class Wiener(DegradationProcess):
     """
 
     name = "wiener"
+    aliases = ("维纳", "维纳过程", "漂移布朗运动", "Wiener过程")
     variants = ({}, {"measurement_error": "fit", "rate_variation": "fit"})
     sigma: float = parameter(unit="{reading}/{time}^0.5", domain=POSITIVE, typical=(0.05, 0.5))
     measurement_error: float = parameter(unit=READING, typical=(0.005, 0.05), optional=True, help="Of one reading.")

@@ -15,6 +15,7 @@ class Exponential(Trajectory):
     """
 
     name = "exponential"
+    aliases = ("指数", "指数模型")
     initial: float = parameter(unit=READING, typical=(0.5, 3))
     rate: float = parameter(unit=PER_TIME, typical=(0.2, 2))
 

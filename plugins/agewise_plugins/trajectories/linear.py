@@ -15,6 +15,7 @@ class Linear(Trajectory):
     """
 
     name = "linear"
+    aliases = ("线性", "线性模型", "线性轨迹")
     initial: float = parameter(unit=READING, typical=(-1, 1))
     rate: float = parameter(unit=READING_PER_TIME, typical=(0.2, 2))
 

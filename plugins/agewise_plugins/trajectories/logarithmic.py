@@ -18,6 +18,7 @@ class Logarithmic(Trajectory):
     """
 
     name = "logarithmic"
+    aliases = ("对数", "对数模型")
     initial: float = parameter(unit=READING, typical=(-1, 1))
     rate: float = parameter(unit=READING, typical=(0.2, 2))
 

@@ -15,6 +15,7 @@ class Quadratic(Trajectory):
     """
 
     name = "quadratic"
+    aliases = ("二次", "二次模型", "二次多项式", "二次多项式模型")
     initial: float = parameter(unit=READING, typical=(-1, 1))
     rate: float = parameter(unit=READING_PER_TIME, typical=(0.2, 2))
     quadratic: float = parameter(unit="{reading}/{time}^2", typical=(-0.5, 1))
@@ -45,6 +46,7 @@ class Cubic(Quadratic):
     """
 
     name = "cubic"
+    aliases = ("三次", "三次模型", "三次多项式", "三次多项式模型")
     cubic: float = parameter(unit="{reading}/{time}^3", typical=(-0.2, 0.3))
 
 
@@ -58,4 +60,5 @@ class Quartic(Cubic):
     """
 
     name = "quartic"
+    aliases = ("四次", "四次模型", "四次多项式", "四次多项式模型")
     quartic: float = parameter(unit="{reading}/{time}^4", typical=(-0.05, 0.1))

@@ -16,6 +16,7 @@ class Power(Trajectory):
     """
 
     name = "power"
+    aliases = ("幂函数", "幂函数模型", "幂律", "幂律模型")
     initial: float = parameter(unit=READING, typical=(-1, 1))
     rate: float = parameter(unit="{reading}/{time}^exponent", typical=(0.2, 2))
     exponent: float = parameter(domain=POSITIVE, typical=(0.3, 2))
