@@ -1,6 +1,7 @@
 """The reading at which a unit counts as failed."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ from agewise.data.units import Quantity, format_number
 from agewise.errors import StudyError, at, suggest
 
 _FORMS = 'Write a level, { lower = ..., upper = ... }, or { change = "1 %" }.'
+_PLUS_OR_MINUS = re.compile(r"(.{0,80}?)\s*(?:±|\+/?[-−])\s*(.{1,80})")
 
 
 def _quantity(given: Quantity | str | float | None) -> Quantity | None:
@@ -36,6 +38,8 @@ class Threshold:
     @classmethod
     def from_setting(cls, given: object) -> Self:
         """As a study writes it."""
+        if isinstance(given, str) and (sides := _PLUS_OR_MINUS.fullmatch(given.strip())):
+            return cls._either_side(*sides.groups())
         if not isinstance(given, Mapping):
             return cls(level=Quantity.parse(given))
         found = {}
@@ -43,14 +47,32 @@ class Threshold:
             if key not in ("lower", "upper", "change"):
                 raise StudyError(f"'{key}' is not a key here. {suggest(key, ('lower', 'upper', 'change'))}")
             with at(key):
-                found[key] = Quantity.parse(value)
+                sides = _PLUS_OR_MINUS.fullmatch(str(value).strip()) if key == "change" else None
+                found[key] = Quantity.parse(sides[2] if sides and not sides[1] else value)
         if not found or ("change" in found and len(found) > 1):
             raise StudyError(_FORMS)
         change = found.get("change")
         if change and not change.value:
             raise StudyError("A change of 0 would fail every unit at once. Give the change that counts as failure.")
-        signed = str(given.get("change")).strip().startswith("+")
+        signed = re.match(r"\s*\+(?![-/])", str(given.get("change"))) is not None
         return cls(lower=found.get("lower"), upper=found.get("upper"), change=change, signed=signed)
+
+    @classmethod
+    def _either_side(cls, nominal: str, tolerance: str) -> Self:
+        """Both limits of "−10 ± 0.2 mA" or "5 V ± 2 %". With no nominal value, it is a change from the initial one."""
+        if bracketed := re.fullmatch(r"[(（](.*)±(.*)[)）](.*)", f"{nominal}±{tolerance}"):
+            nominal, tolerance = bracketed[1], f"{bracketed[2]} {bracketed[3]}"
+        reach = Quantity.parse(tolerance)
+        if not reach.value > 0:
+            raise StudyError(f"The tolerance after ± is {reach}. Give one above 0.")
+        if not nominal:
+            return cls(change=reach)
+        centre = Quantity.parse(nominal)
+        if reach.unit == "%" and centre.kind != "percentage" and centre.unit:
+            reach = Quantity(abs(centre.value) * reach.value / 100, centre.unit)
+        symbol = centre.unit or reach.unit
+        width = reach.to(symbol, difference=True) if reach.unit else reach.value
+        return cls(lower=Quantity(centre.value - width, symbol), upper=Quantity(centre.value + width, symbol))
 
     def for_readings(self, unit: str, *, logarithmic: bool = False) -> Self:
         """In the readings' own unit. A bare number is taken to be in it."""

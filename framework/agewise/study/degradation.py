@@ -48,7 +48,7 @@ class Degradation(Estimation[F]):
 
     data: Table = setting(help="The readings: unit, time, value and the stresses.")
     trajectory: tuple[Trajectory, ...] = setting(help='A trajectory, a list of candidates, or "auto".')
-    threshold: Threshold = setting(help='Failure: a level, { lower, upper }, or { change = "1 %" }.')
+    threshold: Threshold = setting(help='Failure: a level, "5 ± 0.2 V", { lower, upper }, or { change = "1 %" }.')
     response: Literal["log"] | None = setting(None, help="Model the logarithm of the readings.")
 
     def readings(self, *, destructive: bool = False) -> Readings:
