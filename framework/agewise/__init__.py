@@ -7,7 +7,17 @@ The names that these packages export are the public API; the modules inside them
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from agewise.errors import AgewiseError, Caution, DataError, NotEstimableError, PluginError, StudyError, at, suggest
+from agewise.errors import (
+    AgewiseError,
+    Caution,
+    DataError,
+    NotEstimableError,
+    PluginError,
+    Remedy,
+    StudyError,
+    at,
+    suggest,
+)
 from agewise.hookspecs import hookimpl
 from agewise.progress import Cancelled, Progress
 from agewise.registry import Registry
@@ -24,6 +34,7 @@ __all__ = [
     "PluginError",
     "Progress",
     "Registry",
+    "Remedy",
     "Result",
     "StudyError",
     "at",

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import attrs
 
-from agewise.errors import AgewiseError, StudyError
+from agewise.errors import AgewiseError, DataError, Remedy, StudyError
 from agewise.fitting import Level
 from agewise.study.findings import Findings, to_json
 
@@ -157,9 +157,20 @@ def _figure(figure: object) -> Any:
         return {"failed": str(error).lstrip(".")}
 
 
-def _error(error: AgewiseError | None) -> dict[str, str] | None:
-    return {"code": error.code, "message": str(error)} if error else None
+def _error(error: AgewiseError | None) -> dict[str, Any] | None:
+    if error is None:
+        return None
+    content: dict[str, Any] = {"code": error.code, "message": str(error)}
+    if isinstance(error, DataError) and error.choices:
+        content["question"] = error.question
+        content["choices"] = to_json(error.choices)
+    return content
 
 
 def _raised(content: Mapping[str, Any]) -> AgewiseError | None:
-    return _ERRORS[content["error"]["code"]](content["error"]["message"]) if "error" in content else None
+    if "error" not in content:
+        return None
+    error = content["error"]
+    if "choices" in error:
+        return DataError(error["question"], choices=[Remedy(**choice) for choice in error["choices"]])
+    return _ERRORS[error["code"]](error["message"])
