@@ -8,6 +8,7 @@ import pytest
 
 import agewise
 from agewise import StudyError
+from agewise.data import Threshold
 from agewise_plugins.analyses import LifeTest
 from agewise_plugins.distributions import Weibull
 from support import BOLTZMANN, MOTORS, analyse, arrhenius, bounds, readings, refusal
@@ -127,3 +128,66 @@ def test_a_trajectory_of_logarithms_does_not_stand_for_readings():
     known = shared | {"trajectory": {"from": "fit.trajectory"}, "process": {"from": "fit.process"}}
     with pytest.raises(StudyError, match="logarithm"):
         agewise.run({"analysis": {"fit": fit, "known": known}})
+
+
+LIVES = {"values": {"time (h)": [100, 250, 400]}}
+
+
+@pytest.mark.parametrize("name", ["Exponential", "EXPONENTIAL", "指数分布", "agewise:Exponential"])
+def test_names_ignore_letter_case_and_a_model_has_other_names(name):
+    found = analyse("Life-Test", data=LIVES, distribution=name, interval="Wald")
+    assert found.distribution["mean"].value == pytest.approx(250)
+
+
+def test_a_name_that_two_papers_use_for_two_models_is_told_by_its_parameters():
+    use, test = ({"temperature": "25 degC", "voltage": volts} for volts in ("1 V", "2 V"))
+    model = {"model": "广义艾林模型", "activation_energy": 0.7, "exponent": 3}
+    found = analyse("acceleration-factor", acceleration=model, use=use, test=test)
+    assert found.acceleration_factor.value == pytest.approx(8)
+    message = refusal(StudyError, "acceleration-factor", acceleration="广义艾林模型", use=use, test=test)
+    assert "may mean arrhenius-power or generalized-eyring" in message
+
+
+def test_every_name_that_lacks_its_quotes_is_shown_with_them(saved):
+    text = '[analysis.轴承]  # 注释\nmethod = "life-test"\ntitle = "寿命"\nuse = { 温度 = "25 degC" }\n'
+    with pytest.raises(StudyError) as raised:
+        agewise.run(saved(text, "study.toml"))
+    assert str(raised.value).split("\n")[1:] == [
+        '  line 1: [analysis."轴承"]  # 注释',
+        '  line 4: use = { "温度" = "25 degC" }',
+    ]
+
+
+def test_one_run_reports_every_fault():
+    first = {
+        "method": "life-test",
+        "data": "absent.csv",
+        "distribuion": "weibull",
+        "acceleration": ["arhenius", {"model": "peck", "activation_energy": "1 h", "exponent": "x"}],
+        "use": {"temperature": 25, "humidity": "damp"},
+        "confidence": 90,
+    }
+    second = {"method": "acceleration-factor", "acceleration": {"from": "a.acceleration"}, "use": {}, "tset": {}}
+    study = {"analysis": {"a": first, "b": second}}
+    wanted = ["absent.csv", "distribuion", "arhenius", "activation_energy:", "exponent:", "temperature:", "damp", "90"]
+    with pytest.raises(StudyError, match="There are 9 faults") as raised:
+        agewise.run(study)
+    assert all(word in str(raised.value) for word in [*wanted, "analysis.b: 'tset'"])
+    outcomes = agewise.run(study, keep_going=True).analyses
+    assert all(word in str(outcomes["a"].error) for word in wanted)
+    assert "'tset'" in str(outcomes["b"].error)
+
+
+@pytest.mark.parametrize(
+    ("text", "limits"),
+    [
+        ("-10 ± 0.2 mA", (-10.2, -9.8)),
+        ("(−10±0.2) mA", (-10.2, -9.8)),
+        ("-0.01 A +/- 0.2 mA", (-10.2, -9.8)),
+        ("-10 mA ± 5 %", (-10.5, -9.5)),
+        ("±10 %", (-9.9, -8.1)),
+        ({"change": "± 1 mA"}, (-10, -8)),
+    ],
+)
+def test_a_threshold_with_a_tolerance_gives_both_limits(text, limits):
+    assert Threshold.from_setting(text).for_readings("mA").limits(-9.0) == pytest.approx(limits)

@@ -9,7 +9,7 @@ import numpy as np
 from agewise.component import Component, blame, broken
 from agewise.data.arrays import Array
 from agewise.data.units import Conditions, Quantity, is_known
-from agewise.errors import StudyError, at
+from agewise.errors import Faults, StudyError, at
 from agewise.models.parameters import Parameter, declared_parameters
 
 
@@ -30,12 +30,14 @@ class Model(Component):
     """For one taken from another analysis, the stresses at which those parameters hold."""
 
     def __attrs_post_init__(self) -> None:
+        faults = Faults()
         for name, declared in declared_parameters(type(self)).items():
             if isinstance(given := getattr(self, name), str) and given == "fit":
                 object.__setattr__(self, name, None)
             elif given is not None:
-                with at(name):
+                with faults.noted(), at(name):
                     object.__setattr__(self, name, self._read(Quantity.parse(given), declared))
+        faults.raise_any()
 
     def _read(self, quantity: Quantity, declared: Parameter) -> float:
         value = quantity.value

@@ -9,8 +9,8 @@ import attrs
 from agewise.component import Component
 from agewise.data import Table
 from agewise.data.tables.source import Source
-from agewise.errors import StudyError, suggest
-from agewise.registry import Registry
+from agewise.errors import Faults, StudyError, suggest
+from agewise.registry import Registry, called
 
 C = TypeVar("C", bound=Component)
 
@@ -28,8 +28,15 @@ class Context:
     """By their settings, so that a file is read once."""
     used: set[type] = attrs.field(factory=set)
 
-    def get(self, contract: type[C], name: str) -> type[C]:
-        """Look a class up, and note that it was used."""
+    def get(self, contract: type[C], name: str, keys: Collection[str] = ()) -> type[C]:
+        """Look a class up, and note that it was used.
+
+        Where the literature gives two models one name, the `keys` that are set for it may tell which is meant.
+        """
+        if keys and len(rivals := called(name, self.registry.entries(contract))) > 1:
+            suited = [entry for entry in rivals if set(keys) <= set(attrs.fields_dict(entry.component))]  # type: ignore[arg-type]
+            if len(suited) == 1:
+                name = suited[0].component.name
         found = self.registry.get(contract, name)
         self.used.add(found)
         return found
@@ -39,10 +46,24 @@ def table_of(given: object, keys: Collection[str] | None, example: str) -> Mappi
     """Check that a setting is a table, and that it has no key but those."""
     if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
         raise StudyError(f"Expected a table, such as {example}, but found {brief(given)}.")
-    for key in given:
-        if keys is not None and key not in keys:
-            raise StudyError(f"'{key}' is not a key here. {suggest(key, keys)}")
+    if keys is not None:
+        unknown_keys(given, keys).raise_any()
     return given
+
+
+def unknown_keys(given: Mapping[str, Any], keys: Collection[str]) -> Faults:
+    """A fault for each key of a table that is not one of `keys`."""
+    faults = Faults()
+    for key in given:
+        if key not in keys:
+            faults.add(StudyError(f"'{key}' is not a key here. {suggest(key, keys)}"))
+    return faults
+
+
+def refuse_undecided(given: object) -> None:
+    """`agewise new` leaves a question mark where the user must still decide."""
+    if isinstance(given, str) and given.partition(" ")[0] == "?":
+        raise StudyError("It is still to be decided. Replace the ? with your own value.")
 
 
 def listed(given: object) -> list[Any]:

@@ -2,8 +2,6 @@
 
 import codecs
 import hashlib
-import json
-import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -12,12 +10,15 @@ from typing import Any
 
 import attrs
 
-from agewise.data import Quantity
 from agewise.errors import StudyError, at
 from agewise.limits import MOST_ANALYSES, MOST_NESTING, MOST_STUDY_BYTES
 from agewise.study.analysis import Analysis
 from agewise.study.context import brief, table_of
 from agewise.study.result import FORMAT
+from agewise.toml import toml_key, toml_value
+
+# Text in quotes and comments are passed over. The group is a word that has a letter outside ASCII.
+_BARE_NAME = re.compile(r""""[^"]*"|'[^']*'|“[^”]*”|#.*|(?<![\w-])([\w-]*[^\W\x00-\x7f][\w-]*)""")
 
 
 def read_study(path: Path) -> tuple[dict[str, Any], str, str]:
@@ -42,10 +43,19 @@ def read_study(path: Path) -> tuple[dict[str, Any], str, str]:
         line = content.count(b"\n", 0, error.start) + 1
         raise StudyError(f"{path}, line {line}: the text is not UTF-8. Save the study as UTF-8.") from None
     except (ValueError, RecursionError) as error:
-        raise StudyError(
-            f'{path} is not valid TOML: {error}. Text and quantities go in straight quotes, as in "130 degC", '
-            "and paths use / rather than \\."
-        ) from None
+        raise StudyError(f"{path} is not valid TOML: {error}. {_toml_remedy(text)}") from None
+
+
+def _toml_remedy(text: str) -> str:
+    """Each line that lacks quotes round a name, as it should be written; or else general advice."""
+    mended = []
+    for number, line in enumerate(text.split("\n"), 1):
+        quoted = _BARE_NAME.sub(lambda found: f'"{found[1]}"' if found[1] else found[0], line[:1000])
+        if quoted != line[:1000]:
+            mended.append(f"\n  line {number}: {quoted.strip()}")
+    if mended:
+        return f"Names and text in Chinese, or with accents, go in straight quotes. Write:{''.join(mended[:20])}"
+    return 'Text and quantities go in straight quotes, as in "130 degC", and paths use / rather than \\.'
 
 
 def title_and_analyses(study: object) -> tuple[str | None, Mapping[str, Any]]:
@@ -77,18 +87,8 @@ def _check_nesting(value: Any, room: int) -> None:
 def as_text(study: Any) -> str:
     """A study that was given as a dict, for the record. Data given in place are left out."""
 
-    def written(value: Any) -> str:
-        if isinstance(value, Mapping):
-            pairs = (f"{key} = {'…' if key == 'values' else written(item)}" for key, item in value.items())
-            return f"{{ {', '.join(pairs)} }}"
-        if isinstance(value, list | tuple):
-            return f"[{', '.join(map(written, value))}]"
-        if isinstance(value, str | os.PathLike | Quantity):
-            return json.dumps(str(value), ensure_ascii=False)
-        return "…" if hasattr(value, "columns") else repr(value)
-
     sections = (
-        f"[analysis.{name}]\n" + "".join(f"{key} = {written(value)}\n" for key, value in settings.items())
+        f"[analysis.{toml_key(name)}]\n" + "".join(f"{key} = {toml_value(value)}\n" for key, value in settings.items())
         for name, given in study["analysis"].items()
         if isinstance(
             settings := {"method": given.name, **attrs.asdict(given, recurse=False)}

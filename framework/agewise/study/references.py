@@ -83,6 +83,13 @@ def substitute(given: Any, names: Collection[str], replace: Callable[[Reference]
     return replace(Reference(source, tuple(path[len(source) + 1 :].split("."))))
 
 
+def has_reference(given: Any) -> bool:
+    """Whether a setting takes anything from another analysis, rightly written or not."""
+    if isinstance(given, Mapping):
+        return "from" in given or any(has_reference(item) for key, item in given.items() if key != "values")
+    return isinstance(given, list) and any(map(has_reference, given))
+
+
 def references_in(given: Any, names: Collection[str]) -> list[Reference]:
     """The references in an analysis's settings."""
     found: list[Reference] = []

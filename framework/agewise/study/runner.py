@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from agewise.component import blame, help_of
-from agewise.errors import AgewiseError, StudyError, at
+from agewise.errors import AgewiseError, Faults, StudyError, at
 from agewise.limits import MOST_NESTING
 from agewise.progress import Progress, report, watched_by
 from agewise.registry import Registry, installed
@@ -19,9 +19,9 @@ from agewise.study.context import Context, table_of
 from agewise.study.document import as_text, read_study, title_and_analyses
 from agewise.study.findings import Findings, estimates_in, finished
 from agewise.study.propagation import Pair, at_bounds, widened
-from agewise.study.references import Reference, references_in, substitute
+from agewise.study.references import Reference, has_reference, references_in, substitute
 from agewise.study.result import Outcome, Result
-from agewise.study.settings import build
+from agewise.study.settings import build, read_settings
 
 
 def run(
@@ -55,10 +55,12 @@ def run(
                 report(f"analysis {name}", len(outcomes), len(analyses))
                 outcomes[name] = runner.outcome(name)
         except AgewiseError as error:
+            unreported = [name] if keep_going else [each for each in analyses if each not in outcomes]
+            failure = runner.with_other_faults(error, unreported)
             if not keep_going:
-                raise
+                raise failure from error.__cause__
             method = settings.get("method") if isinstance(settings, Mapping) else None
-            outcomes[name] = Outcome(method if isinstance(method, str) else None, error=error)
+            outcomes[name] = Outcome(method if isinstance(method, str) else None, error=failure)
     for outcome in outcomes.values():
         if isinstance(outcome.findings, Findings):
             finished(outcome.findings)
@@ -89,6 +91,17 @@ class _Runner:
         findings = widened(findings, pairs, analysis.level) if pairs else findings
         with blame(analysis):
             return Outcome(analysis.name, findings, analysis.level, tuple(map(str, findings.answer(analysis.level))))
+
+    def with_other_faults(self, error: AgewiseError, names: Sequence[str]) -> AgewiseError:
+        """An error, together with whatever else is wrong in the settings of some analyses."""
+        faults = Faults()
+        faults.add(error)
+        for name in names:
+            if isinstance(given := self.analyses[name], Mapping):
+                referring = [key for key, value in given.items() if has_reference(value)]
+                with faults.noted(), at(f"analysis.{name}"):
+                    read_settings(*self._method_and_settings(given), self.context, skip=referring)
+        return faults.as_one()
 
     def _ancestry(self, name: str, way: tuple[str, ...]) -> list[Reference]:
         """The references that an analysis makes, and those that their sources make in turn."""
@@ -136,14 +149,17 @@ class _Runner:
             self.context.used.add(type(given))
             analysis = build(type(given), given, self.context)
             return analysis, computed(analysis)
-        settings = dict(table_of(substitute(self.analyses[name], self.analyses, take), None, "[analysis.motors]"))
+        settings = substitute(self.analyses[name], self.analyses, take)
+        analysis = build(*self._method_and_settings(settings), self.context)
+        return analysis, computed(analysis)
+
+    def _method_and_settings(self, given: object) -> tuple[type[Analysis[Any]], dict[str, Any]]:
+        settings = dict(table_of(given, None, "[analysis.motors]"))
         if not isinstance(method := settings.pop("method", None), str):
             names = ", ".join(entry.component.name for entry in self.context.registry.entries(Analysis))
             raise StudyError(f'It names no method. Add method = "...", with one of: {names}.')
         with at("method"):
-            kind = self.context.get(Analysis, method)
-        analysis = build(kind, settings, self.context)
-        return analysis, computed(analysis)
+            return self.context.get(Analysis, method), settings
 
 
 @functools.cache

@@ -1,23 +1,24 @@
 """Reading settings strictly, by their type annotations. No key is ignored and no value is coerced."""
 
+import contextlib
 import functools
 import math
 import numbers
 import os
 import types
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, Literal, TypeVar
 
 import attrs
 
 from agewise.component import Component
 from agewise.data import Conditions, Profile, Quantity, Table
-from agewise.errors import AgewiseError, DataError, PluginError, StudyError, at, suggest
+from agewise.errors import DataError, Faults, PluginError, StudyError, at, suggest
 from agewise.limits import MOST_ITEMS, MOST_REPLICATES
 from agewise.models import REAL, Domain, Model
 from agewise.models.parameters import Parameter
-from agewise.study.context import Context, brief, listed, table_of
+from agewise.study.context import Context, brief, listed, refuse_undecided, table_of, unknown_keys
 from agewise.study.rows import rows_as_settings
 from agewise.study.sources import load_table
 from agewise.study.stresses import read_conditions, read_profile
@@ -58,22 +59,38 @@ class Everything(tuple[Any, ...]):
 
 def build(cls: type[T], given: object, context: Context) -> T:
     """An attrs class from a table of its settings, or from an instance whose fields may still be raw."""
-    fields = {field.alias or field.name: field for field in attrs.fields(cls) if field.init}  # type: ignore[arg-type]
     if isinstance(given, cls):
-        given = {name: getattr(given, field.name) for name, field in fields.items()}
-    table, values = table_of(given, fields, "{ key = value }"), {}
+        given = {name: getattr(given, field.name) for name, field in _fields(cls).items()}
+    return cls(**read_settings(cls, given, context))
+
+
+def read_settings(cls: type, given: object, context: Context, skip: Collection[str] = ()) -> dict[str, Any]:
+    """Each setting but those in `skip`, with the type of its annotation. One error reports all that are wrong."""
+    table = table_of(given, None, "{ key = value }")
+    fields = _fields(cls)
+    faults = unknown_keys(table, fields)
+    values = {}
     for name, field in fields.items():
+        annotation = _annotations(cls)[field.name]
         declared = field.metadata.get(Setting, _UNDECLARED)
-        if name not in table and field.default is attrs.NOTHING:
-            raise StudyError(f"`{name}` is missing. Add it. {declared.help}".rstrip())
         value = table.get(name, field.default)
-        if Parameter in field.metadata or (name not in table and _is_ready(value, _annotations(cls)[field.name])):
+        if name in skip or isinstance(value, attrs.Factory):  # type: ignore[arg-type]
+            continue
+        if value is attrs.NOTHING:
+            if not any(f"Did you mean '{name}'" in str(error) for error in faults.errors):
+                faults.add(StudyError(f"`{name}` is missing. Add it. {declared.help}".rstrip()))
+        elif Parameter in field.metadata or (name not in table and _is_ready(value, annotation)):
             values[name] = value
-        elif not isinstance(value, attrs.Factory):  # type: ignore[arg-type]
-            with at(name):
-                values[name] = _read(_annotations(cls)[field.name], value, context)
+        else:
+            with faults.noted(), at(name):
+                values[name] = _read(annotation, value, context, name)
                 _check(values[name], declared)
-    return cls(**values)
+    faults.raise_any()
+    return values
+
+
+def _fields(cls: Any) -> dict[str, Any]:
+    return {field.alias or field.name: field for field in attrs.fields(cls) if field.init}
 
 
 def _is_ready(default: object, annotation: Any) -> bool:
@@ -81,32 +98,33 @@ def _is_ready(default: object, annotation: Any) -> bool:
     return default is None or default == () or type(default) is annotation or _parts(annotation)[0] is Literal
 
 
-def _read(annotation: Any, given: Any, context: Context) -> Any:
+def _read(annotation: Any, given: Any, context: Context, name: str) -> Any:
+    """The value of the setting `name`, or a part of it."""
     origin, arguments = _parts(annotation)
     if annotation is Any:
         return given
+    refuse_undecided(given)
     if origin in (types.UnionType, typing.Union):
-        return None if given is None and type(None) in arguments else _read(arguments[0], given, context)
+        return None if given is None and type(None) in arguments else _read(arguments[0], given, context, name)
     if origin is Literal:
-        if type(given) not in (str, int) or given not in arguments:
-            raise StudyError(f"{brief(given)} is not one of the choices. {suggest(given, map(str, arguments))}")
-        return given
+        return _read_choice(arguments, given)
     if origin is tuple:
-        return _read_list(arguments[0], given, context)
+        return _read_list(arguments[0], given, context, name)
     if annotation == Conditions:
         return read_conditions(given)
     if origin is Mapping:
-        found = {}
+        found, faults = {}, Faults()
         for key, value in table_of(given, None, "{ key = value }").items():
-            with at(key):
-                found[key] = _read(arguments[1], value, context)
+            with faults.noted(), at(key):
+                found[key] = _read(arguments[1], value, context, key)
+        faults.raise_any()
         return found
     if annotation in _WORDS:
         return _read_plain(annotation, given)
     if annotation is Quantity:
         return Quantity.parse(given)
     if annotation is Table:
-        return load_table(given, context)
+        return load_table(given, context, name)
     if annotation is Profile:
         return read_profile(given)
     if _is_model(annotation):
@@ -123,6 +141,16 @@ def _parts(annotation: Any) -> tuple[Any, tuple[Any, ...]]:
     return typing.get_origin(annotation), typing.get_args(annotation)
 
 
+def _read_choice(choices: tuple[Any, ...], given: Any) -> Any:
+    """One of some words, in any letter case."""
+    if type(given) in (str, int) and given in choices:
+        return given
+    for choice in choices:
+        if isinstance(given, str) and isinstance(choice, str) and given.casefold() == choice.casefold():
+            return choice
+    raise StudyError(f"{brief(given)} is not one of the choices. {suggest(given, map(str, choices))}")
+
+
 def _read_plain(kind: type, given: Any) -> Any:
     if isinstance(given, Quantity) and not given.unit:
         given = given.value
@@ -135,17 +163,17 @@ def _read_plain(kind: type, given: Any) -> Any:
     raise StudyError(f"Expected {_WORDS[kind]}, but found {brief(given)}.")
 
 
-def _read_list(annotation: Any, given: Any, context: Context) -> tuple[Any, ...]:
+def _read_list(annotation: Any, given: Any, context: Context, name: str) -> tuple[Any, ...]:
     if isinstance(given, Everything):
         return given
-    if _is_model(annotation) and isinstance(given, str) and given == "auto":
+    if _is_model(annotation) and _is_auto(given):
         classes = [entry.component for entry in context.registry.entries(annotation)]
         context.used.update(classes)
         return Everything(cls() for cls in classes if _needs_nothing(cls))
     if _is_model(annotation) and isinstance(given, list) and not given:
         raise StudyError(f"The list is empty. Name at least one {annotation.kind}.")
     if attrs.has(annotation) and annotation is not Quantity and not _is_model(annotation) and _is_data(given):
-        rows, found = rows_as_settings(load_table(given, context), _annotations(annotation), context.get), []
+        rows, found = rows_as_settings(load_table(given, context, name), _annotations(annotation), context.get), []
         for place, settings in rows:
             with at(place, DataError):
                 found.append(build(annotation, settings, context))
@@ -153,11 +181,11 @@ def _read_list(annotation: Any, given: Any, context: Context) -> tuple[Any, ...]
     items, found = listed(given), []
     if len(items) > MOST_ITEMS:
         raise StudyError(f"The list has more than {MOST_ITEMS:,} items, which is the limit. Shorten it.")
+    faults = Faults()
     for number, item in enumerate(items, 1):
-        try:
-            found.append(_read(annotation, item, context))
-        except AgewiseError as error:
-            raise (type(error)(f"item {number}: {error}") if items[1:] else error) from error.__cause__
+        with faults.noted(), at(f"item {number}") if len(items) > 1 else contextlib.nullcontext():
+            found.append(_read(annotation, item, context, name))
+    faults.raise_any()
     return tuple(found)
 
 
@@ -167,12 +195,16 @@ def _read_model(contract: type[Model], given: Any, context: Context) -> Model:
         return given
     if isinstance(given, Component):
         raise StudyError(f"{given.name} is not the right kind of model. This takes one {contract.kind}.")
-    if isinstance(given, list | tuple) or (isinstance(given, str) and given == "auto"):
+    if isinstance(given, list | tuple) or _is_auto(given):
         raise StudyError(f"There are no data here to choose between candidates. Name one {contract.kind}.")
     table = {"model": given} if isinstance(given, str) else dict(table_of(given, None, '{ model = "..." }'))
     if not isinstance(name := table.pop("model", None), str):
         raise StudyError(f'Name the {contract.kind}, as in {{ model = "...", ... }}.')
-    return build(context.get(contract, name), table, context)
+    return build(context.get(contract, name, table), table, context)
+
+
+def _is_auto(given: object) -> bool:
+    return isinstance(given, str) and given.lower() == "auto"
 
 
 def _is_data(given: object) -> bool:

@@ -46,7 +46,7 @@ def read_table(data: object, registry: Registry | None = None) -> Table:
     return load_table(data, Context(registry or installed()))
 
 
-def load_table(given: object, context: Context) -> Table:
+def load_table(given: object, context: Context, setting: str = "data") -> Table:
     """From a path, a list of paths, a data frame, or a table of options with `file` or `values`."""
     if isinstance(given, Table):
         return given
