@@ -6,32 +6,42 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from agewise.data.arrays import Array
+from agewise.data.tables.vocabulary import VOCABULARY, folded, phrases
 
 DateOrder: TypeAlias = Literal["day-first", "month-first", "year-first"]
 
-MONTHS = (
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-)
-_NUMERALS = ("一", "二", "三", "四", "五", "六", "七", "八", "九", "十", "十一", "十二")
-_MONTH = {name[:size]: number for number, name in enumerate(MONTHS, 1) for size in (3, 4, 9)}
-_MONTH |= {f"{each}月": number for number, word in enumerate(_NUMERALS, 1) for each in (word, number)}
+_MONTH_NAMES = [phrases(names) for names in VOCABULARY["dates"]["months"]]
+MONTHS = tuple(names[0] for names in _MONTH_NAMES)
+_MONTH = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in (*names, f"{number}月")}
 _PLAIN = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?")
+_FIELD = r"[^\W\d_]{3,10}"
 _WRITTEN = re.compile(
-    r"(\d{1,4}|[a-z]{3,9})\s*([-/.年 ])\s*(\d{1,2}|[a-z]{3,9})\s*(?:[-/.月, ]\s*(\d{1,4})(?![\d:])日?|月?$)"
+    rf"(\d{{1,4}}|{_FIELD})\s*([-/.年 ])\s*(\d{{1,2}}|{_FIELD})\s*(?:[-/.月, ]\s*(\d{{1,4}})(?![\d:])日?|月?$)"
     r"(?:[ t,_]*(上午|下午)?\s*(\d{1,2})[:时](\d\d)分?(?::?(\d\d)(?:[.,]\d+)?秒?)?\s*([ap]m)?)?"
     r"\s*(?:z|utc|gmt)?\s*(?:([-+])(\d\d):?(\d\d)?)?"
 )
+_CLOCK = re.compile(r"(?:上午|下午)?\s*\d{1,2}(?::\d\d){1,2}(?:[.,]\d+)?\s*(?:[ap]\.?m\.?)?")
+# Other ways of writing a date, each turned into one that _WRITTEN reads.
+_REWRITES = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (rf"\b(?:{'|'.join(phrases(VOCABULARY['dates']['idle']))})\b[.,]?|星期.|周.", " "),
+        (r"(?<=\d)(?:st|nd|rd|th|er)\b", ""),  # 1st July
+        (r"\b([ap])\.m\.?", r"\1m"),
+        (rf"({_FIELD})[.,]", r"\1 "),  # Jul. 1
+        (r"\s+", " "),
+        (r"^ | $", ""),
+        (rf"^({_FIELD}) (\d\d?) ([\d:]{{5,8}}) (\d{{4}})$", r"\1 \2 \4 \3"),  # Jul 1 14:30:00 2024
+        (rf"^(\d\d?)({_FIELD})(\d{{4}}|\d\d)(?::|\b)", r"\1 \2 \3 "),  # 01JUL2024:14:30
+        (rf"^({_FIELD})[-/ ](\d{{4}})$", r"\2-\1"),  # July 2024
+        (r"^(\d{4})(\d\d)(\d\d)[ t_-](\d\d):?(\d\d):?(\d\d)?", r"\1-\2-\3 \4:\5\6"),  # 20240701T1430
+        (r"(?<=\d\d )(\d\d?)[.h](\d\d)(?:\.(\d\d))?$", r"\1:\2\3"),  # 14.30
+        (r"([-/.]\d+[ t]|日 ?)(\d\d?) ?[时点h]? ?([ap]m)?$", r"\1\2:00\3"),  # the hour alone
+    )
+]
+_SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "s")
+_SERIAL_DAYS = (20_000, 80_000)  # the years 1954 to 2119
+_UNIX_SECONDS = (3e8, 4e9)  # 1979 to 2096
 _ORDERS: dict[DateOrder, tuple[int, int, int]] = {
     "day-first": (2, 1, 0),
     "month-first": (2, 0, 1),
@@ -46,8 +56,59 @@ def month_number(text: str) -> int:
 
 def looks_like_date(text: str) -> bool:
     """Whether the text has a day, a month and a year, in any order."""
-    found = _WRITTEN.fullmatch(text.lower())
-    return found is not None and found[4] is not None
+    fields = _fields(text[:60])
+    return fields is not None and fields[4] is not None
+
+
+def looks_like_clock(text: str) -> bool:
+    """Whether the text is a time of day, such as 14:30 or 2:30 PM."""
+    return _CLOCK.fullmatch(text[:30].lower()) is not None
+
+
+def _fields(text: str) -> re.Match[str] | None:
+    """The match of _WRITTEN, if the text is a date. Any word in it must name a month: "Lot 12-3" is no date."""
+    text = text.lower()
+    fields = _WRITTEN.fullmatch(text)
+    if fields is None and len(text) > 5 and len(re.findall(r"\d", text)) > 2:
+        text = folded(text)
+        for pattern, replacement in _REWRITES:
+            text = pattern.sub(replacement, text)
+        fields = _WRITTEN.fullmatch(text.strip())
+    if fields and all(field.isdecimal() or field in _MONTH for field in (fields[1], fields[3])):
+        return fields
+    return None
+
+
+def numbered_dates(numbers: Array) -> Array | None:
+    """The moments that some numbers stand for, with NaT for NaN, or None if they are not all dates.
+
+    They may be digits (202407, 20240701, 2024070114 and so on), a spreadsheet's serial days, or Unix time.
+    """
+    known = np.isfinite(numbers)
+    if not known.any():
+        return None
+    low, high = numbers[known].min(), numbers[known].max()
+    numbers = np.where(known, numbers, low)
+    moments = _from_digits(numbers)
+    if moments is None and _SERIAL_DAYS[0] < low and high < _SERIAL_DAYS[1]:
+        moments = _SPREADSHEET_EPOCH + np.rint(86400 * numbers).astype(int)
+    for per_second in (1, 1000):
+        if moments is None and _UNIX_SECONDS[0] < low / per_second and high / per_second < _UNIX_SECONDS[1]:
+            moments = np.rint(numbers / per_second).astype(int).astype("M8[s]")
+    return None if moments is None else np.where(known, moments, np.datetime64("NaT"))
+
+
+def _from_digits(numbers: Array) -> Array | None:
+    """From year, month, day, hour, minute and second run together, as far as they are given."""
+    digits = len(f"{numbers[0]:.0f}")
+    if digits not in (6, 8, 10, 12, 14) or (numbers % 1).any():
+        return None
+    full = numbers * 10.0 ** (14 - digits)
+    year = full // 1e10
+    month, day, hour, minute, second = (full // 10.0**place % 100 for place in (8, 6, 4, 2, 0))
+    moments = assembled(year, month, day + (digits == 6), 3600 * hour + 60 * minute + second)
+    sound = (year > 1800) & (year < 2200) & (hour <= 24) & (minute < 60) & ~np.isnat(moments)
+    return moments if sound.all() else None
 
 
 def assembled(year: Array, month: Array, day: Array, seconds: Array | float = 0.0) -> Array:
@@ -97,7 +158,7 @@ def readings_of(texts: Array, order: DateOrder | None) -> dict[DateOrder, Array]
 
 def _parts(text: str) -> tuple[float, ...]:
     """Three fields, the seconds, and 1 if the fields are known to be year, month and day, or 2 if dotted."""
-    if not (found := _WRITTEN.fullmatch(text.lower())):
+    if not (found := _fields(text)):
         return 0, 0, 0, 0, 1
     first, mark, second, third, half, hour, minute, seconds, suffix, sign, ahead, ahead_minutes = found.groups()
     hours = int(hour or 0)

@@ -6,9 +6,11 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
+from agewise.data.tables.vocabulary import CELLS
+
 Mark: TypeAlias = Literal[".", ","]
 
-BLANKS = frozenset(("", "*", "na", "n/a", "nan", "null", "none", "<na>", "nat", "-", "—", "–"))
+BLANKS = frozenset(("", *CELLS["empty"]))
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
