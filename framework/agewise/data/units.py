@@ -39,8 +39,8 @@ _SPELLINGS = {
     Unit("min", "time", 1 / 60): "min mins minute minutes 分 分钟",
     Unit("h", "time"): "h hr hrs hour hours 时 小时",
     Unit("d", "time", 24): "d day days 天 日",
-    Unit("week", "time", 168): "week weeks wk 周 星期",
-    Unit("month", "time", 730): "month months mo 月 个月",
+    Unit("week", "time", 168): "week weeks wk wks 周 星期",
+    Unit("month", "time", 730): "month months mo mos mth mths 月 个月",
     Unit("a", "time", 8760): "y yr yrs year years 年",
     Unit("K", "temperature"): "k kelvin degk °k 开 开尔文",
     Unit("degC", "temperature", 1, 273.15): "degc °c c oc celsius degreec degreesc degreescelsius 摄氏度",
@@ -50,9 +50,15 @@ _SPELLINGS = {
     Unit("kJ/mol", "energy", _KILOJOULE_PER_MOLE): "kj/mol 千焦/摩尔",
     Unit("kcal/mol", "energy", 4.184 * _KILOJOULE_PER_MOLE): "kcal/mol 千卡/摩尔",
     Unit("meV", "energy", 1e-3): "",
-    Unit("%RH", "percentage"): "%rh rh% %r.h.",
+    Unit("%RH", "percentage"): "%rh rh% %r.h. %rf %hr",
     Unit("%", "percentage"): "percent",
     Unit("fraction", "percentage", 100): "fraction",
+    Unit("farad", "capacitance"): "farad farads 法拉",
+    Unit("mF", "capacitance", 1e-3): "",
+    Unit("μF", "capacitance", 1e-6): "微法",
+    Unit("uF", "capacitance", 1e-6): "uf",
+    Unit("nF", "capacitance", 1e-9): "nf 纳法",
+    Unit("pF", "capacitance", 1e-12): "pf 皮法",
     Unit("Hz", "frequency", 3600): "hz 赫兹",
     Unit("kHz", "frequency", 3600e3): "khz",
     Unit("rpm", "frequency", 60): "rpm r/min",
@@ -145,6 +151,8 @@ class Quantity:
         source, target = unit(self.unit), unit(symbol)
         if source is target or source == target:
             return self.value
+        if {source.symbol, target.symbol} & {"degF"} and "capacitance" in (source.kind, target.kind):
+            source, target = (unit("farad") if each.symbol == "degF" else each for each in (source, target))  # "F"
         if not source.symbol:
             raise StudyError(f"The value has no unit. Give it one that converts to {target.symbol}.")
         if not target.symbol:

@@ -133,7 +133,9 @@ def _label(path: tuple[str, ...]) -> str:
 
 
 def _unit(quantity: Mapping[str, Any]) -> str:
-    return format_unit(Quantity(0, str(quantity.get("unit", ""))).unit)
+    written = str(quantity.get("unit", ""))
+    # Degrees are recorded as degF and degC, so a lone letter is farads or coulombs.
+    return written if written in ("F", "C") else format_unit(Quantity(0, written).unit)
 
 
 def _text(value: Any) -> str:
