@@ -5,7 +5,7 @@ MOST_COLUMNS = 20_000
 MOST_BYTES = 1_000_000_000
 """Of a data file, once it is decompressed."""
 MOST_CELLS = 50_000_000
-"""In the rectangle of a worksheet that is in use."""
+"""In a worksheet, once its empty rows and columns are left out."""
 MOST_STUDY_BYTES = 10_000_000
 MOST_NESTING = 32
 MOST_ANALYSES = 200

@@ -1,11 +1,14 @@
 import io
-from typing import Any
+import zipfile
 
 import attrs
 
-from agewise import AgewiseError, DataError, suggest
-from agewise.data import Reader, Sheet
-from agewise_plugins.readers.workbook._survey import faults
+from agewise import AgewiseError, DataError, Remedy, suggest
+from agewise.data import MOST_BYTES, Reader, Sheet
+from agewise_plugins.readers.workbook._grid import Grid
+from agewise_plugins.readers.workbook._ods import ods_grids
+from agewise_plugins.readers.workbook._xls import xls_grids
+from agewise_plugins.readers.workbook._xlsx import calamine_cells, xlsx_grids
 
 
 @attrs.frozen(kw_only=True)
@@ -22,54 +25,54 @@ class Workbook(Reader):
         return 0.5 * content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
     def read(self, content: bytes) -> Sheet:
-        import python_calamine
-
         try:
-            faulty = faults(content)
-            book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-            names = [each.name for each in book.sheets_metadata if each.typ == python_calamine.SheetTypeEnum.WorkSheet]
-            grids = {name: _cells(book.get_sheet_by_name(name)) for name in self._wanted(names)}
-            for name, row, column, shown in faulty:
-                if (grid := grids.get(name)) and row < len(grid):
-                    grid[row] += [""] * (column + 1 - len(grid[row]))
-                    grid[row][column] = shown
+            grids = _grids(content)
+            names = self._wanted(list(grids))
         except (AgewiseError, KeyboardInterrupt):
             raise
         except BaseException as error:  # a panic in calamine is not an Exception
             raise DataError(
                 f"it is not a workbook that can be read ({error}). It may be damaged or locked. Save it as CSV."
             ) from None
-        filled = [name for name, grid in grids.items() if grid] or list(grids)[:1]
+        filled = [name for name in names if grids[name].cells] or names[:1]
         tables = [name for name in filled if _is_table(grids[name])] if filled[1:] else filled
         if len(tables) != 1:
-            raise DataError(
-                f'it has the sheets {", ".join(filled)}. Choose one, as in data.sheet = "{(tables or filled)[0]}".'
-            )
-        return Sheet.from_grid(grids[tables[0]], range(1, len(grids[tables[0]]) + 1), sheet=tables[0])
+            choices = [Remedy(f"Read '{name}'.", {"sheet": name}) for name in tables or filled]
+            raise DataError(f"it has the sheets {', '.join(filled)}. Choose one with data.sheet.", choices=choices)
+        grid = grids[tables[0]]
+        return Sheet.from_grid(grid.cells, [row + 1 for row in grid.rows], sheet=tables[0])
 
     def _wanted(self, names: list[str]) -> list[str]:
+        if not names:
+            raise DataError("it has no worksheet. Save the table as CSV.")
         if self.sheet is None:
-            return names or [""]  # with no worksheet, asking for one fails
+            return names
         for number, name in enumerate(names, 1):
             if self.sheet == number or str(self.sheet).casefold() == name.casefold():
                 return [name]
         raise DataError(f"it has no sheet {self.sheet!r}. {suggest(self.sheet, names)}")
 
 
-def _cells(sheet: Any) -> list[list[Any]]:
-    """A cell that is merged down beside some numbers, as a level's temperature often is, stands for each row."""
-    grid: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        if top < len(grid) and left < len(grid[top]) and any(isinstance(cell, int | float) for cell in grid[top]):
-            for row in grid[top + 1 : bottom + 1]:
-                row[left] = grid[top][left] if any(cell != "" for cell in row) else ""
-    return grid
+def _grids(content: bytes) -> dict[str, Grid]:
+    """Each worksheet by its name."""
+    if not content.startswith(b"PK"):
+        return xls_grids(content)
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+        raise DataError(f"it unpacks to over {MOST_BYTES // 10**6:,} MB, which is the limit. Save the table alone.")
+    if "content.xml" in archive.namelist():
+        return ods_grids(archive)
+    if "xl/workbook.xml" in archive.namelist():
+        return xlsx_grids(content, archive)
+    binary = calamine_cells(content)  # xlsb
+    return {name: Grid(cells, list(range(len(cells))), []) for name, cells in binary.items()}
 
 
-def _is_table(grid: list[list[Any]]) -> bool:
+def _is_table(grid: Grid) -> bool:
     """Rather than a cover or some notes. One that is in doubt counts."""
+    top = grid.cells[:100]
     try:
-        sheet = Sheet.from_grid(grid[:100], range(1, 101))
+        sheet = Sheet.from_grid(top, range(1, 101))
     except DataError:
-        return True
-    return sheet.is_familiar or sum(isinstance(cell, int | float) for row in grid[:100] for cell in row) > 5
+        return any(cell != "" for row in top for cell in row)
+    return sheet.is_familiar or sum(isinstance(cell, int | float) for row in top for cell in row) > 5

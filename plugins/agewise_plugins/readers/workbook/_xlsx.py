@@ -1,0 +1,137 @@
+"""Excel's present formats, through calamine.
+
+Calamine builds the whole span of a sheet, so the cells of a sparse one are first moved together. It also reads a
+formula that has no value as an empty cell, so those are found in the XML.
+"""
+
+import bisect
+import html
+import io
+import re
+import zipfile
+from typing import Any
+
+import attrs
+
+from agewise_plugins.readers.workbook._grid import ERROR, UNCALCULATED, Grid, Merge, Place, check_size
+
+_CELL = rb'<(?:\w+:)?c\s(?=[^>]{0,200}?\br="([A-Z]{1,9})(\d{1,12})")'
+_FAULTY = {
+    ERROR: re.compile(_CELL + rb'[^>]{0,200}\bt="e"'),
+    UNCALCULATED: re.compile(_CELL + rb'(?![^>]*\bt="str")[^>]*><f[^<]*(?:</f>)?(?:<v\s*/>|<v></v>)?</c>'),
+}
+_EMPTY = re.compile(rb"<(?:\w+:)?(?:c|dimension)\s[^>]*/>")
+_REFERENCE = re.compile(rb'(<(?:\w+:)?c\s[^>]{0,200}?)(?<=\s)r="([A-Z]{1,9})(\d{1,12})"')
+_MERGE = re.compile(rb'<(?:\w+:)?mergeCell\s[^>]*?ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
+_SMALL = 100_000  # cells in a span that costs nothing to build
+
+
+def xlsx_grids(content: bytes, archive: zipfile.ZipFile) -> dict[str, Grid]:
+    """Each worksheet by its name."""
+    paths = _paths(archive)
+    surveys = {name: _survey(archive.read(path)) for name, path in paths.items()}
+    moved = {paths[name]: survey.moved for name, survey in surveys.items() if survey.moved}
+    grids = {}
+    for name, cells in calamine_cells(_with_members(archive, moved) if moved else content).items():
+        survey = surveys[name]
+        grid = _padded(cells, survey)
+        for (row, column), shown in survey.faults.items():
+            grid.cells[bisect.bisect_left(grid.rows, row)][bisect.bisect_left(grid.columns, column)] = shown
+        grids[name] = grid.fill(survey.merges)
+    return grids
+
+
+def calamine_cells(content: bytes) -> dict[str, list[list[Any]]]:
+    """The rows of each worksheet, from A1."""
+    import python_calamine
+
+    book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    names = [each.name for each in book.sheets_metadata if each.typ == python_calamine.SheetTypeEnum.WorkSheet]
+    return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+
+
+@attrs.frozen
+class _Survey:
+    """What a worksheet's XML tells that calamine does not."""
+
+    rows: list[int]
+    columns: list[int]
+    """The places in the worksheet of the rows and the columns that calamine is to give."""
+    faults: dict[Place, str]
+    merges: list[Merge]
+    moved: bytes | None
+    """The XML with its cells moved together, if it is sparse."""
+
+
+def _survey(xml: bytes) -> _Survey:
+    xml = _EMPTY.sub(b"", xml)
+    references = re.findall(_CELL, xml)
+    rows = sorted(int(number) - 1 for number in {number for _, number in references})
+    columns = sorted(map(_column, {letters for letters, _ in references}))
+    faults: dict[Place, str] = {}
+    for shown, pattern in _FAULTY.items() if b't="e"' in xml or b"<f" in xml else ():
+        faults |= {_place(*reference): shown for reference in pattern.findall(xml)}
+    merges = [(_place(*corners[:2]), _place(*corners[2:])) for corners in _MERGE.findall(xml)]
+    height, width = max(rows, default=-1) + 1, max(columns, default=-1) + 1
+    if height * width <= _SMALL + 2 * len(rows) * len(columns):
+        check_size(height * width)
+        return _Survey(list(range(height)), list(range(width)), faults, merges, None)
+    check_size(len(rows) * len(columns))
+
+    def moved(match: re.Match[bytes]) -> bytes:
+        row, column = _place(match[2], match[3])
+        letters = _letters(bisect.bisect_left(columns, column))
+        return b'%sr="%s%d"' % (match[1], letters, bisect.bisect_left(rows, row) + 1)
+
+    return _Survey(rows, columns, faults, merges, _REFERENCE.sub(moved, xml))
+
+
+def _padded(cells: list[list[Any]], survey: _Survey) -> Grid:
+    """A grid that reaches every cell of the survey, and any that the XML gave no reference."""
+    width = max(len(survey.columns), *map(len, cells[:1]), 0)
+    cells += [[] for _ in range(len(survey.rows) - len(cells))]
+    for row in cells:
+        row += [""] * (width - len(row))
+    if survey.moved:
+        return Grid(cells, survey.rows, survey.columns)
+    return Grid(cells, list(range(len(cells))), list(range(width)))
+
+
+def _paths(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Where each sheet is in the archive, by its name."""
+    links = re.findall(rb"<(?:\w+:)?Relationship\s[^>]*>", archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {_attribute(link, b"Id"): _attribute(link, b"Target") for link in links}
+    paths = {}
+    for tag in re.findall(rb"""<(?:\w+:)?sheet\s(?:"[^"]*"|[^">])*>""", archive.read("xl/workbook.xml")):
+        path = targets[_attribute(tag, rb"\w+:id")].lstrip("/")
+        paths[_attribute(tag, b"name")] = path if path.startswith("xl/") else f"xl/{path}"
+    return paths
+
+
+def _with_members(archive: zipfile.ZipFile, replaced: dict[str, bytes]) -> bytes:
+    """A copy of an archive with some of its members replaced."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as copy:
+        for path in dict.fromkeys(archive.namelist()):
+            copy.writestr(path, replaced.get(path) or archive.read(path))
+    return content.getvalue()
+
+
+def _attribute(tag: bytes, name: bytes) -> str:
+    match = re.search(rb"\s" + name + rb"""=(["'])(.*?)\1""", tag)
+    return html.unescape(match[2].decode()) if match else ""
+
+
+def _place(letters: bytes, number: bytes) -> Place:
+    return int(number) - 1, _column(letters)
+
+
+def _column(letters: bytes) -> int:
+    """From A, B … to 0, 1 …."""
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+
+
+def _letters(column: int) -> bytes:
+    """From 0, 1 … to A, B …."""
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else b"") + bytes([65 + last])
