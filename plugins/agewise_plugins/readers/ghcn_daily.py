@@ -8,6 +8,7 @@ from agewise.data import Array, Reader, Sheet, Weather
 
 _ELEMENTS = ("TAVG", "TMAX", "TMIN")
 _FIXED = re.compile(r"\w{11}(\d{4})(0[1-9]|1[0-2])([A-Z][A-Z\d*]{3})[-\d ]{5}")
+_SIGNATURE = re.compile(r"\b(T[A-Z]{3}_ATTRIBUTES|LONGITUDE\W+ELEVATION|[A-Z]{2}[A-Z\d]{3}\d[A-Z\d]{5})\b")
 _LONG = re.compile(r"\w{11},\d{8},[A-Z][A-Z\d*]{3},")
 
 
@@ -25,6 +26,7 @@ class GhcnDaily(Reader):
     def recognise(self, content: bytes) -> float:
         lines = self.opening(content)
         wide = any(self.line_with(content, "STATION", "DATE", *more) for more in (["TAVG"], ["TMAX", "TMIN"]))
+        wide = wide and any(_SIGNATURE.search(line) for line in lines[:20])
         return 0.8 * bool(wide or _FIXED.match(lines[0]) or any(map(_LONG.match, lines[:2])))
 
     def read(self, content: bytes) -> Sheet:

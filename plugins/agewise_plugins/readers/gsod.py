@@ -1,6 +1,11 @@
+import re
+
 import attrs
 
 from agewise.data import Reader, Sheet, Weather
+
+# Anyone may head a table "station, date, temp, dewp". NOAA has fields of its own, and numbers of eleven characters.
+_SIGNATURE = re.compile(r"""\b(FRSHTT|TEMP_ATTRIBUTES|MXSPD|LONGITUDE\W+ELEVATION)\b|^"?[A\d]\d{10}\b""")
 
 
 @attrs.frozen(kw_only=True)
@@ -13,7 +18,10 @@ class Gsod(Reader):
     name = "gsod"
 
     def recognise(self, content: bytes) -> float:
-        return 0.9 * any(self.line_with(content, "TEMP", "DEWP", *more) for more in (["STATION", "DATE"], ["YEARMODA"]))
+        lines = self.opening(content)
+        number = self.line_with(content, "TEMP", "DEWP", "STATION", "DATE")
+        signed = any(_SIGNATURE.search(line) for line in lines[:20])
+        return 0.9 if (number and signed) or self.line_with(content, "TEMP", "DEWP", "YEARMODA") else 0.0
 
     def read(self, content: bytes) -> Sheet:
         text, encoding = self.text(content)
@@ -30,4 +38,5 @@ class Gsod(Reader):
                 dew="DEWP",
             )
         celsius, dew_point = ((fields.values(name, high=9999) - 32) / 1.8 for name in ("temperature", "dew"))
-        return fields.sheet(fields.days("timestamp"), celsius, dew_point=dew_point)
+        sheet = fields.sheet(fields.days("timestamp"), celsius, dew_point=dew_point)
+        return attrs.evolve(sheet, facts={**sheet.facts, "temperature_written_in": "degF"})

@@ -5,7 +5,7 @@ import attrs
 from agewise import DataError
 from agewise.data import Reader, Sheet
 
-_SIGNS = re.compile(r"(?i)Plot Title|LGR S/N|Serial Number:|Date[ -]Time(, GMT| - GMT)|Date-Time \(\w+\)")
+_SIGNS = re.compile(r"""(?im)Plot Title|LGR S/N|^"?#"?\W+Date[ -]Time(, GMT| - GMT| \(\w+\))""")
 _DEGREES = re.compile(r"(?i)Temp\w*[^a-z]*?([CF])\b")
 
 
@@ -14,6 +14,7 @@ class Hobo(Reader):
     """Exports from Onset's HOBO loggers: temperature and relative humidity.
 
     Rows that only log an event are gaps. Dates follow the user's locale, so a short record may need `data.dates`.
+    An export in another language is read as any other table is.
     With several temperature channels, choose one with data.columns = { temperature = "Temp 2" }.
     """
 
