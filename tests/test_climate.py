@@ -129,7 +129,9 @@ def test_a_general_stress_is_found_in_the_record():
 def test_a_code_for_missing_is_suspect_or_refused():
     assert "suspect-reading" in codes(climate(record(np.where(HOURS // 48 == 90, 99.9, YEAR))))
     with pytest.raises(DataError, match=r"row 3.*data\.missing"):
-        climate(record([10, 11, -999, 12]))
+        climate(record([10, 11, -777, 12]))
+    usual = climate(record([10, 11, -999, 12]))
+    assert (usual.readings, "no-reading-code" in codes(usual)) == (3, True)
 
 
 def test_a_service_life_has_the_bounds_of_the_fitted_energy():
@@ -150,4 +152,4 @@ def test_months_may_come_in_any_order():
 
 def test_a_record_of_office_hours_warns():
     office = HOURS[(HOURS % 24 >= 8) & (HOURS % 24 < 18)]
-    assert codes(climate(record(YEAR[office], office))) == {"partial-day"}
+    assert codes(climate(record(YEAR[office], office))) == {"partial-day", "gaps"}

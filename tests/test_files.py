@@ -60,7 +60,7 @@ def workbook(form, rows, sheets=1):
 CLEAN = "\n".join(",".join(map(str, row)) for row in [HEADER, *ROWS]) + "\n"
 TITLED = [["Oven test, lot 7"], [], [None, *HEADER], *([None, *row] for row in ROWS)]
 ORDINARY = {
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "unmarked UTF-16": CLEAN.encode("utf-16-le"),
     "German": "Time/h;Status;Count;Temperature [°C]\n1.500,5;F;1;105\n2.750;F;2;105\n4.000;S;3;105,0\n".encode(
         "cp1252"
@@ -97,7 +97,9 @@ def test_an_ordinary_file_gives_the_clean_result(saved, name):
         (CLEAN.replace(",", ";").replace("1500.5", "1.500"), "data.decimal", {"decimal": ","}),
         (CLEAN.replace("1500.5", "1500").replace(" (degC)", ""), "data.units", {"units": {"temperature": "degC"}}),
         (CLEAN.replace("1500.5", "1500").replace("failed", "0").replace("censored", "1"), "failed = 1", {"failed": 0}),
-        (workbook("xlsx", [HEADER, [1500, *ROWS[0][1:]], *ROWS[1:]], 2), "data.sheet", {"sheet": "more"}),
+        pytest.param(
+            workbook("xlsx", [HEADER, [1500, *ROWS[0][1:]], *ROWS[1:]], 2), "data.sheet", {"sheet": "more"}, id="sheets"
+        ),
         ("time,status,count,temp (C)\n03/03/2024 12:00,F,1,105\n07/06/2024 16:00,S,3,105\n", "data.origin", None),
     ],
 )
@@ -243,8 +245,8 @@ def test_a_damaged_file_is_only_ever_bad_data(tmp_path_factory, name, where, los
     path.write_bytes(content[:cut] + noise + content[cut + lost % 7 if lost < 300 else len(content) :])
     study = {"method": "life-test", "data": path, "distribution": {"model": "exponential", "mean": "1 h"}}
     outcome = agewise.run({"analysis": {"it": study}}, keep_going=True).analyses["it"]
-    varied = outcome.error and "varies, but there is no acceleration model" in str(outcome.error)
-    assert varied or isinstance(outcome.error, DataError) or math.isfinite(outcome.findings.log_likelihood)
+    unlike_the_study = any(words in str(outcome.error) for words in ("no acceleration model", "have no unit"))
+    assert unlike_the_study or isinstance(outcome.error, DataError) or math.isfinite(outcome.findings.log_likelihood)
 
 
 def test_limits_are_refused_at_once(saved, monkeypatch):
@@ -253,9 +255,10 @@ def test_limits_are_refused_at_once(saved, monkeypatch):
     with pytest.raises(DataError, match="10,000,000 rows"):
         decoded(b"1\n" * 10_001_000)
     book, content = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"] = book.active["XFD1048576"] = 1
+    for place in range(1, 7500):
+        book.active.cell(place, place, 1)
     book.save(content)
-    assert "stray cell" in refusal(DataError, "life-test", data=saved(content.getvalue()), distribution="weibull")
+    assert "50,000,000 cells" in refusal(DataError, "life-test", data=saved(content.getvalue()), distribution="weibull")
     assert "replicates" in refusal(StudyError, "life-test", data=saved(CLEAN), distribution="weibull", replicates=10**7)
     for text in ("[analysis.a]\nx = " + "[" * 40 + "]" * 40, "a." * 10**5 + "a = 1", "#" * 11_000_000):
         with pytest.raises(StudyError, match=r"limit|hundreds"):
@@ -279,8 +282,7 @@ def test_traps_that_would_give_a_plausible_wrong_number(saved):
     assert "twice" in refusal(
         StudyError, "life-test", data=[saved(CLEAN), saved(CLEAN, "copy.csv")], distribution="weibull"
     )
-    for words in ("Fail,Pass", "failed,running", "no,yes"):
-        path = saved("Hours,Outcome\n5,{}\n9,{}\n".format(*words.split(",")))
-        assert "'Outcome' the status column" in refusal(DataError, "life-test", data=path, distribution="weibull")
+    path = saved("Hours,Outcome\n5,no\n9,yes\n")
+    assert "column 'Outcome'" in refusal(DataError, "life-test", data=path, distribution="weibull")
     wide = analyse("degradation-rate", data=saved("Hours,A,B,Average\n0,0,0,0\n1,1,3,2\n2,2,6,4\n"))
     assert (wide.samples, "unused-column" in codes(wide)) == (2, True)

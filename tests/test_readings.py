@@ -108,10 +108,10 @@ def test_a_unit_with_too_few_readings_is_named():
     assert "too-few-readings" in codes(run("degradation-process", short))
 
 
-def test_units_numbered_afresh_at_each_level_are_refused():
-    data = readings(TIMES, PATHS, temperature=HEAT, unit=np.tile([1, 2, 3, 4], 2)[:, None])
-    with pytest.raises(DataError, match="name them apart"):
-        run("pseudo-life", data=data)
+def test_units_numbered_afresh_at_each_level_are_told_apart():
+    afresh = run("pseudo-life", data=readings(TIMES, PATHS, temperature=HEAT, unit=np.tile([1, 2, 3, 4], 2)[:, None]))
+    apart = run("pseudo-life", data=readings(TIMES, PATHS, temperature=HEAT))
+    assert (afresh.samples, afresh.life[0].value) == (8, apart.life[0].value)
 
 
 @pytest.mark.parametrize(

@@ -81,7 +81,7 @@ def test_values_in_place(frame):
         (CLEAN.replace("250", ""), "is empty"),
         (CLEAN.replace("250", "0"), "failure at time 0"),
         (CLEAN.replace("250", "2,50"), "row 3 has 3 cells"),
-        (CLEAN.replace("status", "staus"), "is the column 'staus' the status column"),
+        ("time (h),staus\n100,1\n400,1\n", "is the column 'staus' the status"),
         ("time (h),status\n100,1\n400,0\n", "failed = 1"),
         ("time (h),count\n100,1.5\n", "whole number"),
         ("start (h),end (h)\n100,50\n", "before start"),
@@ -135,8 +135,8 @@ def test_a_left_censored_status_is_a_failure_before_its_time():
     [
         ({"status": ["Failed", "Fialed", "Censored"]}, {"failed": "Failed"}, "'Fialed' is a third code"),
         ({"status": ["Failed", "Interval", "Censored"]}, {}, "start and end columns"),
-        ({"Censored (1=broken)": [1, 1, 0]}, {}, "may change what the codes mean"),
-        ({"status": ["F", "F", "S"], "Weight": [1, 1, 20]}, {}, "'Weight' the count column"),
+        ({"Censored (1=cracked, 0=still running today)": [1, 1, 0]}, {}, "may change what the codes mean"),
+        ({"status": ["F", "F", "S"], "Weight": [1, 1, 20]}, {}, "'Weight' a count"),
     ],
 )
 def test_what_may_change_the_failures_is_asked_about(columns, options, complaint):

@@ -1,6 +1,6 @@
 """Stress histories, reduced to the time spent at each stress so that any model can age them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, Self
 
 import attrs
@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from agewise.data.arrays import Array, Indices, Mask
+from agewise.data.tables import leftovers
 from agewise.data.tables.table import Table
-from agewise.data.units import Conditions, Quantity, is_difference, is_known
+from agewise.data.units import Conditions, Quantity, is_difference
 from agewise.errors import Caution, StudyError, at
 
 MOST_LEVELS = 24  # beyond this a stress is a continuous variable, not a set of levels
@@ -157,7 +158,16 @@ class History:
                 table.refuse(too_cold, name, "is not above absolute zero. Correct it, or the column's unit")
         history = cls.of({name: Quantity(column, use[name].unit) for name, column in values.items()}, len(table))
         unused = [name for name in table.columns if name not in {*roles, *names}]
-        constant, cautions = _unused_columns(table, unused, use)
+        for name in table.statement.test:
+            if profile and name in profile.steps[0].stresses:
+                raise StudyError(f"`test` and `profile` both give the {name}. Remove it from one of them.")
+            if use and name not in use:
+                raise StudyError(f"`test` gives the {name}, which `use` lacks. Add it there, or remove it.")
+        constant = leftovers.constant_stresses(table, unused)
+        if not use:
+            leftovers.refuse_varying_stresses(table, unused)
+            unused = [name for name in unused if name not in constant]  # the result is said to hold at these
+        cautions = leftovers.unused(table, unused)
         return cls(history.levels, history.level_of_row, profile, time_unit, constant), cautions
 
     @classmethod
@@ -226,26 +236,3 @@ def _rows(values: Array, columns: Indices, width: int) -> sparse.csr_array:
     matrix = sparse.csr_array((values.ravel(), columns.ravel(), pointers), (len(values), width), copy=True)
     matrix.eliminate_zeros()
     return matrix
-
-
-def _unused_columns(table: Table, names: list[str], use: Mapping[str, object]) -> tuple[Conditions, list[Caution]]:
-    headers, constant = [], {}
-    for name in names:
-        column = table.columns[name]
-        values = column.numbers if column.is_numeric() else column.cells
-        stress = is_known(column.unit) and Quantity(0, column.unit).kind != "time"
-        if (values == values[0]).all() or column.blanks().all():
-            if stress and values.dtype == float and np.isfinite(values[0]):
-                constant[name] = Quantity(float(values[0]), column.unit)
-            continue
-        if not use and (stress or name in ("temperature", "humidity", "voltage")):
-            raise StudyError(
-                f"In {table.name} the stress '{column.header}' varies, but there is no acceleration model, so "
-                "unlike units would be pooled. Set `acceleration` and `use`, or list it under data.ignore."
-            )
-        headers.append(f"'{column.header}'")
-    message = (
-        f"Not used from {table.name}: {', '.join(headers)}. Name a stress in `use`, map a column that has "
-        "another meaning with data.columns, and list the rest under data.ignore."
-    )
-    return constant, [Caution("unused-column", message)] * bool(headers)

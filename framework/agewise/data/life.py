@@ -1,10 +1,7 @@
 """Life data: for each row, the span of time in which its units failed."""
 
-import difflib
 import functools
 import math
-import re
-from collections.abc import Mapping
 from typing import Any, Self
 
 import attrs
@@ -13,14 +10,12 @@ import numpy as np
 from agewise.data.arrays import Array, Indices, Mask
 from agewise.data.history import Exposure, History, Profile
 from agewise.data.tables import status
-from agewise.data.tables.layouts import elapsed_for_lives, with_time
+from agewise.data.tables.layouts.lives import ROLES, lives_of
 from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity
-from agewise.errors import Caution, DataError
+from agewise.errors import Caution, DataError, Remedy
 
 _COLUMNS = ("start", "end", "count", "entry")
-_ROLES = ("time", "start", "end", "last_inspected", "count", "entry", "unit", *status.COLUMNS)
-_COUNTS = re.compile(r"(^|_)(n|num|number|no\.?_of|#|weights?|wt|count|freq|qty|units|devices|failures)(_|\.?$)|数")
 
 
 @attrs.frozen(eq=False)
@@ -41,6 +36,8 @@ class LifeData:
     cautions: tuple[Caution, ...] = ()
     rows: Indices | None = None
     """Each row's place in the table, where some of that were left out."""
+    names: Array | None = attrs.field(default=None, kw_only=True)
+    """Each row's unit, where the table names them."""
 
     @classmethod
     def from_table(
@@ -52,12 +49,8 @@ class LifeData:
         time_unit: str | None = None,
     ) -> Self:
         """Read the times, and each stress that `use` names from the profile or from its column."""
-        table = elapsed_for_lives(with_time(table))
-        if "frequency" in table.columns.keys() - {*(use or {})} and not (
-            table.columns["frequency"].unit or "count" in table.columns
-        ):
-            table = table.renamed("frequency", "count")  # as Minitab calls it
-        _refuse_near_misses(table, use or {})
+        given = table
+        table, doubts = lives_of(table, use or {})
         spans = "time" not in table.columns and bool({"start", "end"} & set(table.columns))
         last = "start" if spans else "time"
         recorded = table.column(last).unit or (table.column("end").unit if spans else "")
@@ -82,10 +75,12 @@ class LifeData:
             if spans:
                 profile.refuse_overrun(table, "end", end, time_unit)
 
-        history, cautions = History.from_table(table, use or {}, profile, time_unit, _ROLES)
+        history, cautions = History.from_table(table, use or {}, profile, time_unit, ROLES)
         if not spans and not set(status.COLUMNS) & set(table.columns) and np.isfinite(end).all():
             cautions += _stopped_together(end, count)
-        data = cls(start, end, count, entry, history, time_unit, recorded, tuple(cautions))
+        names = table.texts("unit") if "unit" in table.columns else None
+        rows = None if table.rows is given.rows else table.places_in(given)
+        data = cls(start, end, count, entry, history, time_unit, recorded, (*doubts, *cautions), rows, names=names)
         informative = (count > 0) & (data.failed | (start > entry))
         if not informative.any():
             raise DataError(f"{table.name} holds no unit that was tested for any time. Check times and counts.")
@@ -96,7 +91,8 @@ class LifeData:
         """Some of the rows."""
         rows = {name: getattr(self, name)[keep] for name in _COLUMNS}
         places = np.arange(len(self.start)) if self.rows is None else self.rows
-        return attrs.evolve(self, **rows, history=self.history.take(keep), rows=places[keep])
+        names = None if self.names is None else self.names[keep]
+        return attrs.evolve(self, **rows, history=self.history.take(keep), rows=places[keep], names=names)
 
     def followed_by(self, other: "LifeData") -> Self:
         """The rows of both, which must be in the same units and at constant stresses."""
@@ -104,7 +100,8 @@ class LifeData:
         first, second = (data.history.at(data.history.level_of_row) for data in (self, other))
         stresses = {name: Quantity(np.append(q.value, second[name].value), q.unit) for name, q in first.items()}
         history = History.of(stresses, len(rows["start"]))
-        return attrs.evolve(self, **rows, history=history, cautions=self.cautions + other.cautions, rows=None)
+        cautions = self.cautions + other.cautions
+        return attrs.evolve(self, **rows, history=history, cautions=cautions, rows=None, names=None)
 
     @functools.cached_property
     def failed(self) -> Mask:
@@ -147,17 +144,15 @@ class LifeData:
 
 def _times(table: Table, time_unit: str) -> tuple[Array, Array]:
     if extra := {"start", "end"} & set(table.columns):
-        raise DataError(
-            f"{table.name} has both time and {' and '.join(sorted(extra))} columns. "
-            "Life data have time, or start and end: list the rest under data.ignore."
+        raise table.question(
+            f"it has both time and {' and '.join(sorted(extra))} columns. Life data have time, or start and end.",
+            _beside_time(table, sorted(extra)),
         )
     marked, column = np.zeros(len(table), dtype=bool), table.column("time")
-    if column.is_text and (marked := column.where(lambda text: text.endswith("+") or text.startswith(">"))).any():
-        bare = np.array([text.strip("+> ") for text in column.cells], dtype=object)
-        stated = table.failed or set(status.COLUMNS) & set(table.columns)
-        table.refuse(
-            marked & status.failures(table) & bool(stated), "time", "is a survivor's, but its status is failed"
-        )
+    if column.is_text and (marked := column.where(status.is_marked)).any():
+        bare = np.array([text.strip("+>≥＞ ") for text in column.cells], dtype=object)
+        if status.is_stated(table):
+            table.refuse(marked & status.failures(table), "time", "is a survivor's, but its status is failed")
         table = table.with_column("time", cells=bare)
     time, failed = table.elapsed("time", time_unit), status.failures(table) & ~marked
     table.refuse(failed & (time == 0), "time", _DEAD_ON_ARRIVAL)
@@ -174,21 +169,53 @@ def _times(table: Table, time_unit: str) -> tuple[Array, Array]:
     return start, np.where(failed, time, np.inf)
 
 
+def _beside_time(table: Table, extra: list[str]) -> list[Remedy]:
+    """What a start or an end may mean beside a time."""
+    headers = {name: table.columns[name].header for name in ("time", *extra)}
+    choices = [table.remedy(f"'{headers['time']}' alone is the life.", ignore=[headers[name] for name in extra])]
+    if extra == ["start"]:
+        for role, meaning in (("entry", "came under watch"), ("last_inspected", "was last seen working")):
+            sentence = f"'{headers['start']}' is the age at which each unit {meaning}."
+            choices.append(table.remedy(sentence, columns={role: headers["start"]}))
+    elif extra == ["end"]:
+        lists = {"failure_times": headers["time"], "suspension_times": headers["end"]}
+        sentence = f"A unit with no '{headers['time']}' survived until '{headers['end']}'."
+        choices.append(table.remedy(sentence, columns=lists, layout="long"))
+    else:
+        choices.append(table.remedy("Each unit failed between its start and its end.", ignore=[headers["time"]]))
+    return choices
+
+
 def _spans(table: Table, time_unit: str) -> tuple[Array, Array]:
     start, end = (table.elapsed(name, time_unit, blanks=True) for name in ("start", "end"))
     table.refuse(np.isinf(start), "start", "is not finite. Give the time when the unit was last seen working")
     table.refuse(np.isnan(start) & ~np.isfinite(end), "start", "is empty, and so is end. Fill in one of them")
-    start, end = np.where(np.isnan(start), 0.0, start), np.where(np.isnan(end), np.inf, end)
-    end = np.where(np.isclose(start, end, rtol=1e-12, atol=0), start, end)
+    end = np.where(np.isclose(start, end, rtol=1e-12, atol=0), start, np.where(np.isnan(end), np.inf, end))
     table.refuse(end < start, "end", "is before start. Correct one of them; a survivor's end is left empty")
+    if status.is_stated(table):
+        start, end = _by_status(table, start, end)
     table.refuse(end == 0, "end", _DEAD_ON_ARRIVAL)
-    if table.failed or set(status.COLUMNS) & set(table.columns):
-        table.refuse(
-            status.failures(table) != np.isfinite(end),
-            "end",
-            "contradicts the row's status. A failure has an end, and a survivor's is left empty",
+    return np.nan_to_num(start), end
+
+
+def _by_status(table: Table, start: Array, end: Array) -> tuple[Array, Array]:
+    """Where a row gives only one time, its status says whether it failed by then, failed then, or survived."""
+    failed, left = status.failures(table), status.saying(table, status.LEFT)
+    single = np.isnan(start) | (start == end) | np.isinf(end)
+    time = np.where(np.isfinite(end), end, start)
+    headers = {name: table.columns[name].header for name in ("start", "end")}
+    choices = [
+        table.remedy(
+            f"'{headers['start']}' is the age at which each unit {meaning}, and '{headers['end']}' its last.",
+            columns={role: headers["start"], "time": headers["end"]},
         )
-    return start, end
+        for role, meaning in (("entry", "came under watch"), ("last_inspected", "was last seen working"))
+    ]
+    complaint = "contradicts the row's status. A failure has an end, and a survivor's is left empty or equals its start"
+    table.refuse(~failed & ~single, "end", complaint, choices)
+    table.refuse(failed & ~left & np.isinf(end), "end", complaint)
+    start = np.where(failed, np.where(left & single, 0, start), time)
+    return start, np.where(failed, time, np.inf)
 
 
 def _stopped_together(end: Array, count: Array) -> list[Caution]:
@@ -199,30 +226,6 @@ def _stopped_together(end: Array, count: Array) -> list[Caution]:
         "If they were still working when the test stopped, add a status column, or write such a time as 1500+."
     )
     return [Caution("all-failed", message)]
-
-
-def _refuse_near_misses(table: Table, use: Mapping[str, object]) -> None:
-    """Without its status or count column a table still gives an answer, but a wrong one."""
-    absent = {"count", "entry"} - set(table.columns)
-    if not set(status.COLUMNS) & set(table.columns):
-        absent |= set(status.COLUMNS)
-    for name in table.columns.keys() - {*_ROLES, *use}:
-        near = difflib.get_close_matches(name, sorted(absent), n=1, cutoff=0.8)
-        if "status" in absent and "end" not in table.columns and status.resembles(table.columns[name]):
-            near = near or ["status"]
-        if "count" in absent and _COUNTS.search(name) and _may_be_counts(table.columns[name].numbers):
-            near = near or ["count"]
-        if near:
-            header = table.columns[name].header
-            raise DataError(
-                f"{table.name}: is the column '{header}' the {near[0]} column? If so, set data.columns = "
-                f'{{ {near[0]} = "{header}" }}; if not, list it under data.ignore.'
-            )
-
-
-def _may_be_counts(values: Array) -> bool:
-    """Rather than serial numbers or measurements."""
-    return bool((values % 1 == 0).all() and (values != 1).any() and (np.diff(np.sort(values)) != 1).any())
 
 
 _DEAD_ON_ARRIVAL = (

@@ -10,12 +10,10 @@ import numpy as np
 from agewise.data.arrays import Array, Indices, Mask
 from agewise.data.groups import Groups
 from agewise.data.history import MOST_LEVELS, Exposure, History, Profile
-from agewise.data.tables.layouts import elapsed_for_readings, one_row_a_reading, with_time
+from agewise.data.tables.layouts.readings import ROLES, readings_of
 from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity
 from agewise.errors import Caution, DataError, NotEstimableError
-
-_ROLES = ("unit", "time", "value")
 
 
 @attrs.frozen(eq=False)
@@ -54,7 +52,7 @@ class Readings:
 
         If the test is `destructive`, every row is a unit of its own, and needs no name.
         """
-        table, dated = elapsed_for_readings(one_row_a_reading(with_time(table), use or {}), destructive=destructive)
+        table, doubts = readings_of(table, use or {}, destructive=destructive)
         recorded = table.column("time").unit
         time_unit = Quantity(1.0, time_unit or recorded).unit
         time, value = table.elapsed("time", time_unit), table.numbers("value", blanks=True)
@@ -74,7 +72,7 @@ class Readings:
         units = Groups.of(unit)
         history, unused = _history(table, units, time, use or {}, profile, time_unit)
         exposure = _exposure(history, unit, time)
-        cautions += dated + unused + _revisits(history, names, unit)
+        cautions += doubts + unused + _revisits(history, names, unit)
         if (
             destructive
             and "unit" in table.columns
@@ -178,7 +176,7 @@ def _units(table: Table, destructive: bool) -> tuple[Array, Indices]:
     if destructive:
         return np.array([f"in row {row}" for row in table.rows], dtype=object), np.arange(len(table))
     if "unit" not in table.columns:
-        if len(np.unique(table.numbers("time"))) < len(table) or table.columns.keys() - _ROLES:
+        if len(np.unique(table.numbers("time"))) < len(table):
             table.column("unit")
         return np.array(["1"], dtype=object), np.zeros(len(table), dtype=np.intp)
     return table.labels("unit")
@@ -217,7 +215,7 @@ def _history(
     # No time has passed at time 0, so the stress written there, often the room's, plays no part.
     later = np.flatnonzero(time > 0)
     source = later[np.minimum(np.searchsorted(later, np.arange(len(time))), len(later) - 1)]
-    return History.from_table(table.take(source), use, profile, time_unit, _ROLES)
+    return History.from_table(table.take(source), use, profile, time_unit, ROLES)
 
 
 def _exposure(history: History, unit: Indices, time: Array) -> Exposure:

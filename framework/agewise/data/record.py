@@ -1,16 +1,17 @@
 """A record of the stresses at a place: weather, or a logger's readings."""
 
 from collections.abc import Collection, Mapping
-from typing import Self
+from typing import Literal, Self
 
 import attrs
 import numpy as np
 from scipy import special
 
-from agewise.data.arrays import Array, Mask
+from agewise.data.arrays import Array, Indices, Mask
 from agewise.data.groups import Groups
-from agewise.data.history import pick
-from agewise.data.tables.dates import MONTHS, assembled, looks_like_date, month_number
+from agewise.data.tables.dates import MONTHS, assembled
+from agewise.data.tables.layouts import records
+from agewise.data.tables.layouts.moments import timing_of
 from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity
 from agewise.errors import Caution, DataError, NotEstimableError
@@ -27,34 +28,43 @@ class Record:
     stresses: Conditions
     hours: Array
     cautions: tuple[Caution, ...] = ()
+    dated: bool = attrs.field(default=True, kw_only=True)
+    """Whether the moments are in the calendar. If not, they only put the readings in order."""
 
     @classmethod
-    def from_table(cls, table: Table, names: Collection[str]) -> Self:
-        """Read the stresses `names`. A row that lacks one of them is a gap, and gaps weigh nothing."""
-        values = {name: _stress(table, name) for name in names}
-        complete = np.asarray(np.isfinite([quantity.value for quantity in values.values()]).all(axis=0))
+    def from_table(cls, table: Table, names: Collection[str], *, gaps: Literal["skip", "hold"] = "skip") -> Self:
+        """Read the stresses `names`. A row that lacks one of them is a gap.
+
+        Gaps weigh nothing, unless each reading is to `hold` until the next. A minimum and a maximum become two
+        readings, which share their row's time.
+        """
+        table, cautions = records.records_of(table, names)
+        values = {name: [_stress(table, key, name) for key in records.keys_of(table, name)] for name in names}
+        cells = np.array([quantity.value for quantities in values.values() for quantity in quantities])
+        complete = np.asarray(np.isfinite(cells).all(axis=0))
         if not complete.any():
             raise DataError(f"{table.name} has no row with a reading of {' and '.join(names)}. Check the file.")
-        rows = np.flatnonzero(complete)
-        moments = _moments(table.without(~complete, "no reading"))
-        order = np.argsort(moments, kind="stable")
-        moments, rows, cautions = moments[order], rows[order], []
-        repeat = np.append(False, np.diff(moments) == np.timedelta64(0))
-        copy = repeat & np.all([np.diff(q.value[rows], prepend=np.nan) == 0 for q in values.values()], axis=0)
-        if clashes := int((repeat & ~copy).sum()):
-            message = (
-                f"In {table.name}, {clashes} reading{'s' * (clashes > 1)} came at the same time as another, first at "
-                f"row {table.rows[rows[repeat & ~copy][0]]}. They share that time step."
-            )
-            cautions.append(Caution("repeated-timestamps", message))
-        table.without(np.isin(np.arange(len(table)), rows[copy]), "a copy of another row")
-        moments, rows = moments[~copy], rows[~copy]
-        same = Groups.of(moments)
-        hours = same.repeated(_hours(moments[same.first]) / same.counts)
-        record = cls(moments, pick(values, rows), hours)
-        for name, quantity in record.stresses.items():
-            cautions += _suspects(table, name, rows, quantity, moments)
-        return attrs.evolve(record, cautions=(*cautions, *record._coverage(table.name)))
+        table, cells = table.without(~complete, "no reading"), cells[:, complete]
+        timing = timing_of(table)
+        cautions += records.check_one_site(table, timing) + records.unused(table)
+        rows, repeats = _in_order(table, timing.moments, cells, weighed=timing.hours is not None)
+        moments = timing.moments[rows]
+        if timing.hours is None:
+            same = Groups.of(moments)
+            hours = same.repeated(_hours(moments[same.first], gaps, timing.dated) / same.counts)
+            repeats += _gaps(table.name, moments, hours)
+        else:
+            hours = timing.hours[rows]
+        kept = np.flatnonzero(complete)[rows]
+        for name, quantities in values.items():
+            for key, quantity in zip(records.keys_of(table, name), quantities, strict=True):
+                if timing.hours is None:
+                    cautions += _suspects(table, key, rows, Quantity(quantity.value[kept], quantity.unit), moments)
+        readings = max(map(len, values.values()))
+        stresses = {name: _interleaved(name, quantities, kept, readings) for name, quantities in values.items()}
+        record = cls(moments.repeat(readings), stresses, hours.repeat(readings) / readings, dated=timing.dated)
+        coverage = cls(moments, {}, hours)._coverage(table.name, means=readings == 1 and timing.hours is None)
+        return attrs.evolve(record, cautions=(*repeats, *cautions, *(coverage if timing.dated else ())))
 
     def envelope(self, confidence: float, directions: Mapping[str, int]) -> Self:
         """One harsh year: each calendar hour's median across the years, plus z × their range ÷ d₂.
@@ -62,6 +72,8 @@ class Record:
         Each stress is moved in its direction, ±1. An hour that fewer than three years have, such as one of
         29 February, is left out.
         """
+        if not self.dated:
+            raise NotEstimableError("An envelope needs a record with dates. Add them, or remove `envelope`.")
         years, months = self.moments.astype("M8[Y]").astype(int), self.moments.astype("M8[M]")
         slots = 744 * (months.astype(int) % 12) + (self.moments - months).astype("m8[h]").astype(int)
         hours = Groups.of(9000 * years + slots)
@@ -101,7 +113,8 @@ class Record:
         low, high = (extreme.reduceat(values, same.first) for extreme in (np.minimum, np.maximum))
         return np.array([days[order][same.first], low, same.means(values), high])
 
-    def _coverage(self, source: str) -> list[Caution]:
+    def _coverage(self, source: str, *, means: bool) -> list[Caution]:
+        """Warnings for parts of the year or the day that are missing, and for readings that may be daily `means`."""
         found, months = [], np.bincount(self.moments.astype("M8[M]").astype(int) % 12, self.hours, 12) / _DAYS
         if (thin := months < 0.7 * months.max()).any():
             names = ", ".join(name[:3].title() for name, short in zip(MONTHS, thin, strict=True) if short)
@@ -118,7 +131,7 @@ class Record:
                 "The result is that of the hours recorded. Use readings from round the clock."
             )
             found.append(Caution("partial-day", message))
-        if self.hours[self.hours > _COARSE].sum() > self.hours.sum() / 2:
+        if means and self.hours[self.hours > _COARSE].sum() > self.hours.sum() / 2:
             message = (
                 f"The readings in {source} are over {_COARSE:g} h apart. If they are means, they leave out the hot "
                 "hours that do most of the ageing, and the life comes out too long. Use hourly readings if you can."
@@ -127,52 +140,76 @@ class Record:
         return found
 
 
-def _stress(table: Table, name: str) -> Quantity:
+def _stress(table: Table, key: str, name: str) -> Quantity:
+    """The column `key`, read as the stress `name`."""
+    table = table.with_new_column(name, table.columns[key])
     if name != "temperature":
-        found = table.quantity(name, blanks=True)
-        if name == "humidity" and found.kind == "percentage":
-            table.refuse((found.value < 0) | (found.value > 110), name, f"is not a relative humidity. {_CODE}")
-            return Quantity(np.clip(found.to("%RH"), 0.01, 100), "%RH")
-        return found
+        quantity = table.quantity(name, blanks=True)
+        if name == "humidity" and quantity.kind == "percentage":
+            table.refuse((quantity.value < 0) | (quantity.value > 110), name, f"is not a relative humidity. {_CODE}")
+            return Quantity(np.clip(quantity.to("%RH"), 0.01, 100), "%RH")
+        return quantity
     celsius = table.converted(name, "degC", blanks=True)
     table.refuse((celsius <= -273.15) | np.isinf(celsius), name, f"is not a possible temperature. {_CODE}")
     return Quantity(celsius, "degC")
 
 
-def _moments(table: Table) -> Array:
-    have = set(table.columns)
-    if "timestamp" in have:
-        if "time" in have and ":" in table.texts("time")[0] and not looks_like_date(table.texts("time")[0]):
-            days = np.array([text.removesuffix("T00:00:00") for text in table.texts("timestamp")], dtype=object)
-            table = table.with_column("timestamp", cells=days + " " + table.texts("time"))
-        return table.moments("timestamp")
-    if "month" not in have:
-        return table.moments("time" if "time" in have and table.holds_dates("time") else "timestamp")
-    if table.holds_dates("month") or "-" in table.texts("month")[0]:
-        return table.moments("month")
-    month = np.array([month_number(text) for text in table.texts("month")])
-    table.refuse(month == 0, "month", "is not a month. Write 1 to 12, or its name")
-    year, day, hour, minute = (
-        table.numbers(name) if name in have else np.full(len(table), default)
-        for name, default in (("year", 2001), ("day", 1), ("hour", 0), ("minute", 0))
+def _interleaved(name: str, quantities: list[Quantity], rows: Indices, readings: int) -> Quantity:
+    """A stress at each of a row's `readings`. Air is dampest when coldest, so humidity's maximum comes first."""
+    symbol = quantities[0].unit
+    values = np.array([quantity.as_stress(name, symbol)[rows] for quantity in quantities])
+    if name == "humidity":
+        values = values[::-1]
+    return Quantity(np.broadcast_to(values, (readings, len(rows))).T.ravel(), symbol)
+
+
+def _in_order(table: Table, moments: Array, cells: Array, *, weighed: bool) -> tuple[Indices, list[Caution]]:
+    """The rows in order of time. Where all the rows of one moment are copies of each other, only one is kept.
+
+    `cells` is (columns, rows). Rows that are `weighed` by durations of their own are all kept.
+    """
+    rows = np.argsort(moments, kind="stable")
+    same = Groups.of(moments[rows])
+    if weighed or len(same) == len(rows):
+        return rows, []
+    repeat = np.ones(len(rows), dtype=bool)
+    repeat[same.first] = False
+    differs = (cells[:, rows] != same.repeated(cells[:, rows[same.first]])).any(axis=0)
+    clash = repeat & same.repeated(same.sums(differs.astype(int)) > 0)
+    cautions = []
+    if count := int(clash.sum()):
+        message = (
+            f"In {table.name}, {count} reading{'s' if count > 1 else ''} came at the same time as another, first at "
+            f"row {table.rows[rows[clash][0]]}. They share that time step."
+        )
+        cautions.append(Caution("repeated-timestamps", message))
+    copy = repeat & ~clash
+    table.without(np.isin(np.arange(len(table)), rows[copy]), "a copy of another row")
+    return rows[~copy], cautions
+
+
+def _gaps(source: str, moments: Array, hours: Array) -> list[Caution]:
+    """A warning if most of the span is dropped as gaps, unless it is a typical year, made of months from many."""
+    span = (moments[-1] - moments[0]) / np.timedelta64(1, "h") + hours[-1]
+    dropped = 1 - hours.sum() / span
+    months = np.unique(moments.astype("M8[M]")).astype(int)
+    if dropped <= 0.5 or (len(np.unique(months % 12)) == 12 and abs(hours.sum() / 8760 - 1) < 0.05):
+        return []
+    message = (
+        f"{100 * dropped:.0f} % of the span of {source} is dropped as gaps, which weigh nothing. If the logger writes "
+        'only when the reading changes, set gaps = "hold", so that each reading lasts until the next.'
     )
-    if "year" not in have:
-        year += 3 * ((month == 2) & (day == 29)).any()
-        if np.unique([month, day, hour, minute], axis=1).shape[1] < len(month):
-            year += np.cumsum(np.diff(month, prepend=0) < 0)  # each month that comes again is in the next year
-    moments = assembled(year, month, day, 3600 * hour + 60 * minute)
-    table.refuse(np.isnat(moments), "month", "is not in the calendar with that row's day, year and hour. Correct it")
-    return moments
+    return [Caution("gaps", message)]
 
 
-def _hours(moments: Array) -> Array:
-    """Each reading's own step: that to the next, unless a gap comes first."""
+def _hours(moments: Array, gaps: str, dated: bool) -> Array:
+    """Each reading's own step: that to the next, unless a gap comes first and is to be skipped."""
     months = moments.astype("M8[M]")
-    if len(np.unique(months)) == len(months):
+    if len(moments) == 1 or (dated and gaps == "skip" and len(np.unique(months)) == len(months)):
         return np.asarray(((months + 1).astype("M8[h]") - months.astype("M8[h]")).astype(float))
     steps = np.diff(moments).astype(float) / 3600
     around = np.lib.stride_tricks.sliding_window_view(np.pad(steps, 5, mode="reflect"), 11)
-    if np.ptp(steps) == 0:
+    if np.ptp(steps) == 0 or gaps == "hold":
         return np.append(steps, steps[-1])
     usual = np.median(around, axis=1)
     regular = (np.abs(around - usual[:, None]) < 0.02 * usual[:, None]).sum(axis=1) > 5

@@ -42,7 +42,16 @@ class Analysis(Component, Generic[F]):
 
     def run(self, registry: Registry | None = None) -> F:
         """Run it with no study. A setting may be a typed object, or be written as it would be in a study."""
-        return finished(computed(build(type(self), self, Context(registry or installed()))))
+        return finished(built_and_computed(type(self), self, Context(registry or installed()))[1])
+
+
+def built_and_computed(method: type[Analysis[F]], settings: object, context: Context) -> tuple[Analysis[F], F]:
+    """An analysis from its settings, and its findings, with any warnings that reading the settings gave."""
+    context.cautions.clear()
+    analysis = build(method, settings, context)
+    cautions = list(context.cautions)
+    findings = computed(analysis)
+    return analysis, attrs.evolve(findings, warnings=[*findings.warnings, *cautions]) if cautions else findings
 
 
 def computed(analysis: Analysis[F]) -> F:

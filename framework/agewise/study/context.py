@@ -9,7 +9,7 @@ import attrs
 from agewise.component import Component
 from agewise.data import Table
 from agewise.data.tables.source import Source
-from agewise.errors import Faults, StudyError, suggest
+from agewise.errors import Caution, Faults, StudyError, suggest
 from agewise.registry import Registry, called
 
 C = TypeVar("C", bound=Component)
@@ -27,6 +27,8 @@ class Context:
     tables: dict[str, Table] = attrs.field(factory=dict)
     """By their settings, so that a file is read once."""
     used: set[type] = attrs.field(factory=set)
+    cautions: list[Caution] = attrs.field(factory=list)
+    """Warnings from reading the settings of the present analysis."""
 
     def get(self, contract: type[C], name: str, keys: Collection[str] = ()) -> type[C]:
         """Look a class up, and note that it was used.
@@ -64,12 +66,6 @@ def refuse_undecided(given: object) -> None:
     """`agewise new` leaves a question mark where the user must still decide."""
     if isinstance(given, str) and given.partition(" ")[0] == "?":
         raise StudyError("It is still to be decided. Replace the ? with your own value.")
-
-
-def listed(given: object) -> list[Any]:
-    """A list's items, or one item alone."""
-    many = isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) == 1
-    return list(given) if many else [given]  # type: ignore[call-overload]
 
 
 def brief(given: object) -> str:

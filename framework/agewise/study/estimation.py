@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from agewise.data import Conditions, Exposure, Profile, Quantity, describe_conditions, shown
+from agewise.data import Conditions, Exposure, Profile, Quantity, Table, describe_conditions, shown
 from agewise.data.units import format_number
 from agewise.errors import Caution, StudyError, at
 from agewise.figures.life import density_figure, reliability_figure
@@ -79,6 +79,7 @@ class Estimation(Analysis[F]):
 
     acceleration: tuple[AccelerationModel, ...] = setting((), help='A model, a list of candidates, or "auto".')
     use: Conditions = setting({}, help="The stresses in use.")
+    test: Conditions = setting({}, help="The constant stresses of all units, where the data do not give them.")
     profile: Profile | None = setting(None, help="The steps that all units went through.")
     life_at: tuple[float, ...] = setting((0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give the life at.")
     reliability_at: tuple[Quantity, ...] = setting((), least=0, help="Times to give the reliability at.")
@@ -90,6 +91,17 @@ class Estimation(Analysis[F]):
 
     def __attrs_post_init__(self) -> None:
         self._check_taken(self.use)
+        self._give_test_to_tables()
+
+    def _give_test_to_tables(self) -> None:
+        """Whatever reads one of this analysis's tables then finds the stresses of `test` in it, as columns."""
+        fields = attrs.fields(type(self))
+        if not fields.test.inherited:
+            return  # the analysis has its own meaning for that word
+        for field in fields:
+            if isinstance(table := getattr(self, field.name), Table) and self.test:
+                statement = attrs.evolve(table.statement, test=self.test)
+                object.__setattr__(self, field.name, attrs.evolve(table, statement=statement))
 
     def _check_taken(self, stresses: Conditions) -> None:
         """A model taken from another analysis holds at the stresses of that one."""

@@ -1,42 +1,75 @@
 """A list of settings written as a table of data, one item to a row."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from agewise.data import Table
-from agewise.data.tables.column import text_of
+from agewise.data.tables import leftovers, roles
+from agewise.data.tables.column import Column, text_of
+from agewise.data.tables.layouts.parts import parts_of
+from agewise.data.tables.numerals import is_number
 from agewise.errors import DataError, at, suggest
 from agewise.models import Model
 from agewise.models.parameters import declared_parameters
+from agewise.study.context import Context
+
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*(.*)")
 
 
 def rows_as_settings(
-    table: Table, annotations: Mapping[str, Any], find: Callable[[Any, str], type[Model]]
+    table: Table, annotations: Mapping[str, Any], defaults: Mapping[str, Any], context: Context
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each row's place, and its settings. A column is a setting, or a parameter of a model that the row names."""
-    ours = {table.canonical(name): name for name in annotations}
+    contracts = {key: kind for key, kind in annotations.items() if isinstance(kind, type) and issubclass(kind, Model)}
+    installed = [entry.component for kind in contracts.values() for entry in context.registry.entries(kind)]
+    parameters = {name for model in installed for name in declared_parameters(model)}
+    table = parts_of(table, {*annotations, *parameters, "stress"})
+    remarks = [key for key, column in roles.free(table).items() if not roles.is_mostly_numbers(column)]
+    context.cautions.extend(leftovers.unused(table, remarks))
+    for key in remarks:
+        table = table.without_column(key)
+    shared = {key: _shared_name(table, key) or defaults.get(key, "") for key in contracts}
     for row in range(len(table)):
-        place, settings = table.place(row), dict[str, Any]()
+        cells = {key: text_of(table.column(key).cells[row]) for key in table.columns}
+        settings: dict[str, Any] = {}
         owners: dict[str, list[dict[str, Any]]] = {}
-        cells = {name: text_of(column.cells[row]) for name, column in table.columns.items()}
-        for column in ours.keys() & {name for name, text in cells.items() if text}:
-            key, kind = ours[column], annotations[ours[column]]
-            settings[key] = cells[column]
-            if kind in (int, float):
-                settings[key] = table.numbers(column, blanks=True)[row]
-            elif isinstance(kind, type) and issubclass(kind, Model):
-                settings[key] = {"model": cells[column].lower()}
-                with at(place, DataError):
-                    for name in ("stress", *declared_parameters(find(kind, cells[column].lower()))):
-                        owners.setdefault(name, []).append(settings[key])
-        for column in cells.keys() - ours.keys():
-            if not cells[column]:
-                continue
-            if column not in owners or (len(owners[column]) > 1 and column != "stress"):
+        for key, contract in contracts.items():
+            if name := cells.pop(key, "") or shared[key]:
+                settings[key] = {"model": name}
+                with at(table.place(row), DataError):
+                    model = context.get(contract, name, [each for each, text in cells.items() if text])
+                for parameter in ("stress", *declared_parameters(model)):
+                    owners.setdefault(parameter, []).append(settings[key])
+        for key in [key for key, text in cells.items() if text]:
+            if key in annotations:
+                numeric = annotations[key] in (int, float)
+                settings[key] = table.numbers(key, blanks=True)[row] if numeric else cells[key]
+            elif key in owners and (len(owners[key]) == 1 or key == "stress"):
+                owners[key][-1][key] = _with_unit(table, key, row)
+            else:
                 raise DataError(
-                    f"{table.place(row, column)}: it is not a parameter of one of this row's models. "
-                    f"{suggest(column, [*owners, *annotations])} List other columns under `ignore`."
+                    f"{table.place(row, key)}: it is not a parameter of one of this row's models. "
+                    f"{suggest(key, [*owners, *annotations])} List other columns under `ignore`."
                 )
-            value = cells[column] if table.columns[column].unit == "" else table.numbers(column, blanks=True)[row]
-            owners[column][-1][column] = f"{value} {table.columns[column].unit}".strip()
-        yield place, settings
+        yield table.place(row), settings
+
+
+def _shared_name(table: Table, key: str) -> str:
+    """A model that is named once, in a cell that was merged down all of the rows."""
+    names = [text for text in table.texts(key) if text] if key in table.columns else []
+    return names[0] if len(names) == 1 else ""
+
+
+def _with_unit(table: Table, key: str, row: int) -> str:
+    """A parameter's cell as a study would have it: with a decimal point, and with its own unit or its column's."""
+    column = table.columns[key]
+    text = text_of(column.cells[row])
+    written = _WITH_UNIT.fullmatch(text)
+    if not written or not is_number(written[1]):
+        return text
+    decimal = column.decimal or next(iter(Column.of("", "", [written[1]]).marks()), None)
+    cell = table.take(np.array([row])).with_column(key, cells=np.array([written[1]], dtype=object), decimal=decimal)
+    return f"{cell.numbers(key)[0]} {written[2] or column.unit}".strip()

@@ -14,14 +14,14 @@ from agewise.errors import AgewiseError, Faults, StudyError, at
 from agewise.limits import MOST_NESTING
 from agewise.progress import Progress, report, watched_by
 from agewise.registry import Registry, installed
-from agewise.study.analysis import Analysis, computed
+from agewise.study.analysis import Analysis, built_and_computed
 from agewise.study.context import Context, table_of
 from agewise.study.document import as_text, read_study, title_and_analyses
 from agewise.study.findings import Findings, estimates_in, finished
 from agewise.study.propagation import Pair, at_bounds, widened
 from agewise.study.references import Reference, has_reference, references_in, substitute
 from agewise.study.result import Outcome, Result
-from agewise.study.settings import build, read_settings
+from agewise.study.settings import read_settings
 
 
 def run(
@@ -147,11 +147,9 @@ class _Runner:
 
         if isinstance(given := self.analyses[name], Analysis):
             self.context.used.add(type(given))
-            analysis = build(type(given), given, self.context)
-            return analysis, computed(analysis)
+            return built_and_computed(type(given), given, self.context)
         settings = substitute(self.analyses[name], self.analyses, take)
-        analysis = build(*self._method_and_settings(settings), self.context)
-        return analysis, computed(analysis)
+        return built_and_computed(*self._method_and_settings(settings), self.context)
 
     def _method_and_settings(self, given: object) -> tuple[type[Analysis[Any]], dict[str, Any]]:
         settings = dict(table_of(given, None, "[analysis.motors]"))

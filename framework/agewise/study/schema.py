@@ -11,12 +11,12 @@ import attrs
 
 from agewise.component import aliases_of, help_of
 from agewise.data import Conditions, Profile, Quantity, Reader, Table, Threshold
+from agewise.data.tables.options import CHOICES, KEYS
 from agewise.models import Model, Parameter
 from agewise.registry import Entry, Registry, installed
 from agewise.study.analysis import Analysis
 from agewise.study.result import FORMAT
 from agewise.study.settings import Setting
-from agewise.study.sources import CHOICES, KEYS
 
 Schema = dict[str, Any]
 _PLAIN = {float: "number", int: "integer", str: "string", bool: "boolean"}

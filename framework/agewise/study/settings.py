@@ -14,11 +14,12 @@ import attrs
 
 from agewise.component import Component
 from agewise.data import Conditions, Profile, Quantity, Table
+from agewise.data.tables.statement import listed
 from agewise.errors import DataError, Faults, PluginError, StudyError, at, suggest
 from agewise.limits import MOST_ITEMS, MOST_REPLICATES
 from agewise.models import REAL, Domain, Model
 from agewise.models.parameters import Parameter
-from agewise.study.context import Context, brief, listed, refuse_undecided, table_of, unknown_keys
+from agewise.study.context import Context, brief, refuse_undecided, table_of, unknown_keys
 from agewise.study.rows import rows_as_settings
 from agewise.study.sources import load_table
 from agewise.study.stresses import read_conditions, read_profile
@@ -173,8 +174,9 @@ def _read_list(annotation: Any, given: Any, context: Context, name: str) -> tupl
     if _is_model(annotation) and isinstance(given, list) and not given:
         raise StudyError(f"The list is empty. Name at least one {annotation.kind}.")
     if attrs.has(annotation) and annotation is not Quantity and not _is_model(annotation) and _is_data(given):
-        rows, found = rows_as_settings(load_table(given, context, name), _annotations(annotation), context.get), []
-        for place, settings in rows:
+        defaults = {key: field.default for key, field in _fields(annotation).items() if isinstance(field.default, str)}
+        table, found = load_table(given, context, name), []
+        for place, settings in rows_as_settings(table, _annotations(annotation), defaults, context):
             with at(place, DataError):
                 found.append(build(annotation, settings, context))
         return tuple(found)

@@ -7,7 +7,7 @@ import io
 import os
 import zlib
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any
 
 import attrs
 import numpy as np
@@ -15,30 +15,13 @@ import numpy as np
 from agewise.component import blame, broken
 from agewise.data import Reader, Sheet, Table
 from agewise.data.tables.column import text_of
-from agewise.data.tables.dates import DateOrder, readings_of
-from agewise.data.tables.headers import split_header
+from agewise.data.tables.dates import readings_of
+from agewise.data.tables.options import CHOICES, KEYS, prepared
+from agewise.data.tables.statement import Statement, listed
 from agewise.errors import DataError, StudyError, at, suggest
 from agewise.limits import MOST_BYTES, MOST_ROWS
 from agewise.registry import Registry, installed
-from agewise.study.context import Context, brief, listed, table_of
-
-KEYS = {
-    "file": "One path, or several.",
-    "values": "Columns, in place of a file.",
-    "units": "Units for headers that have none.",
-    "columns": "Our names for columns, and their headers.",
-    "failed": "The status code that means failed.",
-    "exclude": "For some columns, the values whose rows are left out.",
-    "ignore": "Columns to leave out.",
-    "missing": "Codes for an empty cell.",
-    "decimal": "The decimal mark.",
-    "dates": "The order of day and month.",
-    "origin": "The date of time 0, where times are dates.",
-    "sheet": "A workbook's sheet: its name, or its number from 1.",
-    "encoding": "A text file's encoding.",
-    "format": "The reader to use.",
-}
-CHOICES = {"decimal": (".", ","), "dates": get_args(DateOrder)}
+from agewise.study.context import Context, brief, table_of
 
 
 def read_table(data: object, registry: Registry | None = None) -> Table:
@@ -55,17 +38,21 @@ def load_table(given: object, context: Context, setting: str = "data") -> Table:
     options = table_of(given, KEYS, '{ file = "test.csv" }')
     if ("file" in options) == ("values" in options):
         raise StudyError('Give either file = "test.csv" or values = { ... }, and not both.')
-    for key, choices in CHOICES.items():
-        if key in options and options[key] not in choices:
-            raise StudyError(f"{key}: {brief(options[key])} is not one of {', '.join(map(repr, choices))}.")
+    _check(options)
+    statement = Statement(options, setting)
     if "values" in options:
         if unused := {"encoding", "format", "sheet"} & set(options):
             raise StudyError(f"{min(unused)} applies to a file, not to values. Remove it.")
-        return _joined([_prepared("data.values", Sheet.from_values(options["values"]), options)], options)
-    if (key := repr(sorted(options.items()))) not in context.tables:
+        return _joined([prepared("data.values", Sheet.from_values(options["values"]), statement)], options)
+    if (key := repr([setting, sorted(options.items())])) not in context.tables:
         tables = []
         for path in listed(options["file"]) or [""]:
-            tables.append(_prepared(*_read(path, options, context), options))
+            try:
+                tables.append(prepared(*_read(path, options, context), statement))
+            except DataError as error:
+                # A reader knows nothing of the study, so its choices lack their lines.
+                error.choices = tuple(statement.remedy(each.sentence, **each.options) for each in error.choices)
+                raise
             context.sources.extend(tables[-1].sources)
         digests = [table.sources[0].facts["sha256"] for table in tables]
         if twice := [table.name for index, table in enumerate(tables) if digests[index] in digests[:index]]:
@@ -77,7 +64,9 @@ def load_table(given: object, context: Context, setting: str = "data") -> Table:
 def _joined(tables: list[Table], options: Mapping[str, Any]) -> Table:
     if sum(map(len, tables)) > MOST_ROWS:
         raise DataError(f"There are more than {MOST_ROWS:,} rows, which is the limit. Thin them, or group like rows.")
-    table, origin = functools.reduce(Table.followed_by, tables), None
+    statement, origin = tables[0].statement, None
+    tables = [attrs.evolve(table, statement=attrs.evolve(statement, pending=frozenset())) for table in tables]
+    table = functools.reduce(Table.followed_by, tables)
     if not len(table):
         raise DataError(f"data.exclude leaves no rows of {table.name}. Exclude less.")
     if "origin" in options:
@@ -87,7 +76,7 @@ def _joined(tables: list[Table], options: Mapping[str, Any]) -> Table:
         if np.isnat(origin) or others:
             raise StudyError(f'origin: {brief(options["origin"])} is not a clear date. Write it as "2024-03-31".')
     failed = tuple(text_of(code) for code in listed(options.get("failed", [])))
-    return attrs.evolve(table, dates=options.get("dates"), origin=origin, failed=failed)
+    return attrs.evolve(table, dates=options.get("dates"), origin=origin, failed=failed, statement=statement)
 
 
 def _read(path: object, options: Mapping[str, Any], context: Context) -> tuple[str, Sheet]:
@@ -154,41 +143,20 @@ def _reader_for(content: bytes, options: Mapping[str, Any], context: Context) ->
     return best
 
 
-def _prepared(source: str, sheet: Sheet, options: Mapping[str, Any]) -> Table:
-    def column(key: str, name: str) -> str:
-        ours = next((n for n, c in table.columns.items() if c.header == name), split_header(name)[0])
-        if ours not in table.columns:
-            raise StudyError(f"{key}: {table.name} has no column '{name}'. {suggest(name, table.columns)}")
-        return ours
-
-    ignored = [str(name) for name in listed(options.get("ignore", []))]
-    table = Table.from_sheet(sheet, source, _texts(options, "columns"), ignored, options.get("decimal"))
-    for name, symbol in _texts(options, "units").items():
-        table = table.with_unit(column("units", name), symbol)
-    with at("exclude"):
-        excluded = table_of(options.get("exclude", {}), None, "{ unit = [26] }")
-    keep = np.ones(len(table), dtype=bool)
-    for name, values in excluded.items():
-        for value in listed(values):
-            found = table.matches(column("exclude", name), [value])
-            if not found.any() and len(listed(options.get("file"))) == 1:
-                raise StudyError(
-                    f"exclude: no row of {table.name} has {name} = {brief(value)}. "
-                    "Write the value as it stands in the table, without a unit."
-                )
-            keep &= ~found
-    if codes := listed(options.get("missing", [])):
-        for name, old in table.columns.items():
-            if old.cells.dtype.kind != "M":
-                found = old.matches(codes)
-                table = table.with_column(name, cells=np.where(found, "" if old.is_text else np.nan, old.cells))
-    return table.without(~keep, "excluded")
-
-
-def _texts(options: Mapping[str, Any], key: str) -> Mapping[str, str]:
-    with at(key):
-        table = table_of(options.get(key, {}), None, '{ time = "..." }')
-        for name, value in table.items():
-            if not isinstance(value, str):
-                raise StudyError(f"{name} must be text in quotes, not {brief(value)}.")
-    return table
+def _check(options: Mapping[str, Any]) -> None:
+    """Refuse an option that has the wrong form."""
+    for key, choices in CHOICES.items():
+        if key in options and options[key] not in choices:
+            raise StudyError(f"{key}: {brief(options[key])} is not one of {', '.join(map(repr, choices))}.")
+    for key in ("columns", "units"):
+        with at(key):
+            for name, value in table_of(options.get(key, {}), None, '{ time = "..." }').items():
+                if not isinstance(value, str):
+                    raise StudyError(f"{name} must be text in quotes, not {brief(value)}.")
+    for key in ("exclude", "only"):
+        with at(key):
+            table_of(options.get(key, {}), None, "{ unit = [26] }")
+    if any(type(number) is not int for number in listed(options.get("skip_rows", []))):
+        raise StudyError("skip_rows: list the rows' numbers, as in [12, 13].")
+    if "failed" in options and "censored" in options:
+        raise StudyError("Give either failed or censored: the other codes then mean the opposite.")

@@ -2,9 +2,10 @@
 
 from agewise.data import Conditions, Profile, Quantity, Step
 from agewise.data.tables.headers import canonical
+from agewise.data.tables.statement import listed
 from agewise.data.units import is_difference
 from agewise.errors import Faults, StudyError, at
-from agewise.study.context import listed, refuse_undecided, table_of
+from agewise.study.context import refuse_undecided, table_of
 
 
 def read_conditions(given: object) -> Conditions:

@@ -1,6 +1,6 @@
 import functools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -121,8 +121,9 @@ class Climate(Analysis[ClimateFindings]):
     Ageing is not linear in temperature, so the hot hours count for more than the mean shows. The equivalent
     temperature is the constant one that ages the product as fast as the record does.
 
-    The record has a `timestamp` or a `month` column, and one for each stress of the model. Each reading weighs its
-    own time step, and gaps weigh nothing. For a life spent in several places, give a `mission` instead.
+    The record has a column for each stress of the model, and its times: dates, months or durations. Each reading
+    weighs its own time step, and gaps weigh nothing. With no times, the readings weigh alike. For a life spent in
+    several places, give a `mission` instead.
 
     Air temperature is not the product's: one in a closed container in the sun runs far hotter.
     """
@@ -130,6 +131,7 @@ class Climate(Analysis[ClimateFindings]):
     name = "climate"
     acceleration: AccelerationModel = setting(help="The model, with its parameters.")
     data: Table | None = setting(None, help="The record.")
+    gaps: Literal["skip", "hold"] = setting("skip", help='With "hold", each reading lasts until the next.')
     use: Conditions = setting({}, help="Any stresses that are constant at the site, and so not in the record.")
     mission: tuple[Phase, ...] = setting((), help="In place of `data`: phases, each with a share, and stress or data.")
     envelope: float | None = setting(None, domain=PROBABILITY, help="Use a year that each hour stays under so often.")
@@ -202,7 +204,8 @@ class Climate(Analysis[ClimateFindings]):
         stresses, table = {**self.use, **phases[0].stress}, phases[0].data
         wanted = {stress.name for stress in self.acceleration.inputs()}
         if table is not None:
-            general = [name for name, column in table.columns.items() if column.unit and None in wanted]
+            units = {name: Quantity(0, column.unit) for name, column in table.columns.items() if column.unit}
+            general = [name for name, zero in units.items() if zero.kind != "time" and None in wanted]
             for name in {*filter(None, wanted), *general} - stresses.keys():
                 (recorded,) = Record.from_table(table, [name]).stresses.values()
                 stresses[name] = Quantity(float(recorded.value.mean()), recorded.unit)
@@ -233,7 +236,7 @@ class Climate(Analysis[ClimateFindings]):
                         else "Every stress is given as constant, so the record would be ignored. Remove one of them."
                     )
                 if phase.data is not None:
-                    records.append(record := Record.from_table(phase.data, varying))
+                    records.append(record := Record.from_table(phase.data, varying, gaps=self.gaps))
                     if self.envelope:
                         record = record.envelope(
                             self.envelope, {n: 1 if s.accelerates else -1 for n, s in inputs.items()}
@@ -251,6 +254,8 @@ class Climate(Analysis[ClimateFindings]):
     def _figure(self, record: Record, findings: ClimateFindings) -> Figure | None:
         if "temperature" not in record.stresses:
             return None
+        if not record.dated:
+            return _duration_figure(record)
         series = record.by_day("temperature")
         lines = [
             Series("Range", series[0], series[1], "band", 0, y2=series[3]),
@@ -282,7 +287,7 @@ class Climate(Analysis[ClimateFindings]):
                 )
             return None
         celsius = site.stresses["temperature"].value
-        median = float(np.median(celsius))
+        median = _median(celsius, site.shares)
         cool = celsius <= median
         low, high = site.equivalent(cool), site.equivalent(cool if cool.all() else ~cool)
         if low is None or high is None or low.value is None or high.value is None:
@@ -316,6 +321,25 @@ class Climate(Analysis[ClimateFindings]):
             if not per:
                 return float(self.ramp.to(unit))
             return float(Quantity(swing / Quantity(self.ramp.value, degrees).to("K", difference=True), per).to(unit))
+
+
+def _median(values: Array, shares: Array) -> float:
+    """The value that is exceeded for half of the time. Steps that differ only as months do count as equal."""
+    if np.ptp(shares) < 0.15 * shares.mean():
+        return float(np.median(values))
+    order = np.argsort(values)
+    halves = np.searchsorted(np.cumsum(shares[order]), 0.5 * shares.sum() * np.array([1 - 1e-9, 1 + 1e-9]))
+    return float(values[order][halves].mean())
+
+
+def _duration_figure(record: Record) -> Figure:
+    """A record with no dates is shown by how much of the time it spends at or below each temperature."""
+    celsius = record.stresses["temperature"].value
+    shares = np.linspace(0, 1, 401)
+    order = np.argsort(celsius)
+    reached = np.cumsum(record.hours[order]) / record.hours.sum()
+    line = Series("", 100 * shares, celsius[order][np.searchsorted(reached[:-1], shares)], colour=0)
+    return Figure("The record", Axis("Share of the time at or below", "%"), Axis("Temperature", "degC"), [line])
 
 
 def _cycle_figure(findings: ClimateFindings) -> Figure | None:

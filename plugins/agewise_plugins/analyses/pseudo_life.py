@@ -139,8 +139,7 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
             if not self.profile:
                 raise StudyError("The stress changes, so `failures` need a `profile` to tell what they went through.")
             data = aged(data, model, self.use)
-        names = self.failures.texts("unit") if "unit" in self.failures.columns else np.full(len(self.failures), "")
-        names = names if data.rows is None else names[data.rows]
+        names = np.full(len(data.start), "") if data.names is None else data.names
         read = np.isin(names, readings.names)
         failed = {
             names[row]: UnitLife(

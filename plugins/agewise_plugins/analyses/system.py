@@ -21,7 +21,7 @@ class Part:
     name: str = setting(help="What it is called.")
     quantity: int = setting(1, least=1, help="How many the system has.")
     distribution: LifeDistribution = setting(help="Its life, with every parameter.")
-    acceleration: AccelerationModel = setting(help="Its acceleration model, with every parameter.")
+    acceleration: AccelerationModel = setting("arrhenius", help="Its acceleration model, with every parameter.")
     reference: Conditions = setting({}, help="The stresses at which it has that life. By default, its fit's or `use`.")
 
 

@@ -13,13 +13,15 @@ import attrs
 import numpy as np
 
 from agewise.data.arrays import Array, Indices, Mask
+from agewise.data.tables.dates import looks_like_date
+from agewise.data.tables.headers import Heading, heading_of
 from agewise.data.tables.numerals import BLANKS, Mark, could_be_either, is_number, marks_shown, number
 from agewise.data.units import is_known, unit
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,+]\D{0,15})")
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Column:
     """Cells are floats with NaN for a blank, moments with NaT, or else text with "" for a blank."""
 
@@ -34,6 +36,12 @@ class Column:
     """Whether the study itself gives its unit."""
     _coded: tuple[Array, list[str], Indices] | None = None
     """Some cells, with what `distinct` is for them."""
+    why: str = ""
+    """Why it has its role. It is empty until that is settled."""
+    origins: tuple[str, ...] = attrs.field(default=attrs.Factory(lambda self: (self.header,), takes_self=True))
+    """The headers that its cells stand under in the files."""
+    origin_of_cell: Indices | None = None
+    """Each cell's place among those, where several columns were gathered into this one."""
 
     @classmethod
     def of(cls, header: str, symbol: str, cells: Sequence[Any]) -> Self:
@@ -79,8 +87,31 @@ class Column:
             if symbol in ("", "%RH", unit(first[2]).symbol) and all(
                 a != b or not a for a, b in zip(texts, bare, strict=True)
             ):
-                texts, symbol = bare, symbol or unit(first[2]).symbol
+                texts, symbol = bare, symbol or heading_of(f"{header} ({first[2]})").unit or unit(first[2]).symbol
         return cls(header, symbol, np.array(texts, dtype=object))
+
+    @property
+    def heading(self) -> Heading:
+        """What its header says."""
+        return heading_of(self.header)
+
+    def header_at(self, row: int) -> str:
+        """The header that one cell stands under."""
+        return self.header if self.origin_of_cell is None else self.origins[self.origin_of_cell[row]]
+
+    def take(self, keep: Mask | Indices) -> Self:
+        """Some of the rows."""
+        origin = None if self.origin_of_cell is None else self.origin_of_cell[keep]
+        return attrs.evolve(self, cells=self.cells[keep], origin_of_cell=origin)
+
+    def changed(self, **changes: Any) -> Self:
+        """The column with some fields replaced. If the cells stay as they are, they are not read again."""
+        column = attrs.evolve(self, **changes)
+        if changes.keys() <= {"why", "unit", "stated", "origins"}:
+            for name in ("numbers", "distinct"):
+                if name in vars(self):
+                    vars(column)[name] = vars(self)[name]
+        return column
 
     @property
     def is_text(self) -> bool:
@@ -108,6 +139,11 @@ class Column:
     def blanks(self) -> Mask:
         """The rows that are empty, or hold a common sign for that, such as * or NA."""
         return self.where(lambda text: text.lower() in BLANKS) if self.is_text else np.isnan(self.cells)
+
+    def holds_dates(self) -> bool:
+        """Whether it starts with a date."""
+        first = next(filter(None, self.cells[:1000]), "") if self.is_text else ""
+        return self.cells.dtype.kind == "M" or looks_like_date(first)
 
     def is_numeric(self) -> bool:
         """Whether every cell is a number or a blank."""

@@ -8,11 +8,13 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import attrs
 import numpy as np
 
-from agewise.data.tables.headers import split_header
+from agewise.data.tables.finding import HEAD, count_notes, familiarity, find_header
+from agewise.data.tables.headers import heading_of
 from agewise.data.tables.numerals import is_number, marks_shown
-from agewise.data.tables.sheet import HEAD, Sheet, familiarity, heading
+from agewise.data.tables.sheet import Sheet
 from agewise.errors import DataError
 
 _LONG = 1_000_000  # characters: beyond this, pandas's parser is worth its import
@@ -66,7 +68,9 @@ def _quickly(text: str, start: str, separator: str, facts: dict[str, Any]) -> Sh
     head = _head(start, separator)
     if len(head) < HEAD:
         return None
-    at, below, header = heading([row for _, row in head])
+    found = find_header([row for _, row in head])
+    below, header = found.data, found.names
+    text, notes = _without_notes(text, separator)
     lines, sample = start.split("\n"), [row for _, row in head[below:]]
     marks = marks_shown(itertools.chain(*sample)) or ({"."} if separator == "," else set())
     if any(len(row) != len(header) for row in sample) or marks == {separator}:
@@ -75,7 +79,7 @@ def _quickly(text: str, start: str, separator: str, facts: dict[str, Any]) -> Sh
 
     body, first = text[sum(map(len, lines[: head[below][0] - 1])) + head[below][0] - 1 :].encode(), head[below][0]
     numeric = [
-        len(marks) == 1 and split_header(name)[0] != "unit" and all(map(is_number, filter(None, cells)))
+        len(marks) == 1 and heading_of(name).role not in ("unit", "lot") and all(map(is_number, filter(None, cells)))
         for name, *cells in zip(header, *sample, strict=True)
     ]
     for kinds in (numeric, [False] * len(header)):
@@ -94,18 +98,29 @@ def _quickly(text: str, start: str, separator: str, facts: dict[str, Any]) -> Sh
         except ValueError:
             continue
         if (b'"' in body and len(frame) != body.rstrip(b"\n").count(b"\n") + 1) or (
-            not any(kinds) and lines[head[at][0] - 1].encode() in body
+            not any(kinds) and found.main is not None and lines[head[found.main][0] - 1].encode() in body
         ):
             break
         rows = np.arange(first, first + len(frame))
         if frame[0].hasnans:
             filled = frame.notna().any(axis=1).to_numpy()
             rows, frame = rows[filled], frame[filled]
-        found = facts | {"header_row": head[at][0]} | ({"decimal": ","} if marks == {","} and any(kinds) else {})
-        return Sheet.of(
-            header,
-            [frame[index].array if not kind else frame[index].to_numpy() for index, kind in enumerate(kinds)],
-            rows,
-            found,
-        )
+        if found.main is not None:
+            facts = facts | {"header_row": head[found.main][0]}
+        if marks == {","} and any(kinds):
+            facts = facts | {"decimal": ","}
+        columns = [frame[index].to_numpy() if kind else frame[index].array for index, kind in enumerate(kinds)]
+        return attrs.evolve(Sheet.of(header, columns, rows, facts), notes=notes)
     return None
+
+
+def _without_notes(text: str, separator: str) -> tuple[str, dict[int, str]]:
+    """A long text up to the end of its table, and the notes that follow by their rows' numbers."""
+    lines = text[-20_000:].split("\n")[1:][-HEAD:]
+    tail = _head("\n".join(lines), separator)
+    count = count_notes([row for _, row in tail], [number for number, _ in tail])
+    if not count:
+        return text, {}
+    before = text.count("\n") + 1 - len(lines)
+    notes = {before + number: " ".join(filter(None, row)) for number, row in tail[-count:]}
+    return text.removesuffix("\n".join(lines[tail[-count][0] - 1 :])), notes

@@ -3,8 +3,8 @@
 import codecs
 import re
 
+from agewise.data.tables.finding import HEAD
 from agewise.data.tables.headers import is_familiar
-from agewise.data.tables.sheet import HEAD
 from agewise.data.tables.status import WORDS
 from agewise.errors import DataError
 from agewise.limits import MOST_ROWS

@@ -1,55 +1,70 @@
-"""What a column's header says: its name and its unit, as people and other tools write them."""
+"""What a column's header says: its name, its unit, its role, and any stress level in it."""
 
 import functools
 import re
 import unicodedata
 
-from agewise.data.units import is_known, plain_name, unit
+import attrs
 
-_ALIASES = {
-    "time": "life lifetime age failure_time failuret time_to_failure ttf time_failed time_to_f_or_s state_end_time "
-    "inspection_time elapsed elapsed_time test_time ageing_time aging_time "
-    "时间 失效时间 故障时间 寿命 试验时间 测试时间 老化时间 贮存时间",
-    "start": "start_time start_date lower left interval_start time_left 开始 开始时间 起始时间 开始日期 区间下限",
-    "end": "end_time end_date failure_date removal_date 失效日期 "
-    "upper right interval_end time_right 结束 结束时间 终止时间 结束日期 区间上限",
-    "last_inspected": "last_inspection 上次检查时间",
-    "entry": "entry_time truncation_time 进入时间",
-    "status": "state censor censoring censor_code event state_f_or_s f_or_s f/s 状态 删失 失效状态",
-    "failed": "failure is_failed 是否失效 是否故障",
-    "censored": "suspended right_censored is_censored survived 是否删尾 是否删失 是否截尾",
-    "count": "counts freq qty quantity number_in_state number_in_group number_of_units no_of_units "
-    "number_of_devices #_in_state 数量 频数 个数 样本数 台数 件数 样品数量",
-    "unit": "id unit_id serial serial_number s/n sn specimen sample sample_id batch "
-    "样品编号 编号 样品 样本编号 产品编号",
-    "timestamp": "date datetime date_time date/time time_stamp 日期 时间戳 日期时间",
-    "month": "月份 月",
-    "value": "reading measurement degradation response 测量值 退化量 读数 数值 测试值",
-    "temperature": "temp test_temperature test_temp oven_temperature air_temperature 温度 气温 试验温度",
-    "humidity": "rh relative_humidity 湿度 相对湿度",
-    "voltage": "电压",
-    "load": "载荷 负载",
-    "pressure": "压力",
-    "current": "电流",
-    "current_density": "电流密度",
+from agewise.data.tables import vocabulary
+from agewise.data.tables.vocabulary import Meaning
+from agewise.data.units import Quantity, is_known, plain_name, unit
+
+STRESS_KINDS = {
+    "temperature": "temperature",
+    "humidity": "percentage",
+    "voltage": "voltage",
+    "load": "force",
+    "pressure": "pressure",
+    "current": "current",
 }
+"""The usual stresses, with the kind of unit that each has."""
+TIMES = ("time", "start", "end", "entry", "last_inspected")
+"""The roles whose cells are times."""
+
+_UNIT_KINDS = dict.fromkeys((*TIMES, "duration"), "time") | STRESS_KINDS
+_COUNTED = ("tested", "failed", "failures", "censored", "survivors", "count")
 _LOOSE = str.maketrans("", "", "_.?")
-_NAMES = {alias.translate(_LOOSE): name for name, aliases in _ALIASES.items() for alias in (name, *aliases.split())}
-# The kind of unit that may follow a name with no brackets, as in `time_h` or `Temp C`.
-_KINDS = dict.fromkeys(("time", "start", "end", "entry", "last_inspected"), "time")
-_KINDS |= {"humidity": "percentage", "load": "force"} | {
-    k: k for k in ("temperature", "voltage", "pressure", "current")
-}
-# A header that is nothing but a unit. `hour`, `day` and the like are left out: in a record they are parts of a date.
-_BARE = dict.fromkeys(
-    ("hours", "hrs", "days", "weeks", "months", "years", "minutes", "seconds", "cycles", "小时", "天数"), "time"
-)
-_BARE |= dict.fromkeys(
-    ("degreesc", "degreesf", "degc", "degf", "°c", "°f", "celsius", "kelvin", "fahrenheit"), "temperature"
-)
-_BARE |= {"volts": "voltage", "kv": "voltage", "%rh": "humidity"}
+_NAMES = {name.translate(_LOOSE): name for name in vocabulary.NAMES.values()}
+_NAMES |= {spelling.translate(_LOOSE): name for spelling, name in vocabulary.NAMES.items()}
 _LETTER = re.compile(r"[tT]\s*[/(\[]\s*([^)\]]{1,12})[)\]]?")  # as journals have it: t/h, T/°C
-_BRACKETED = re.compile(r"(.*?)[\s,]*[(\[【]\s*(.{0,40}?)\s*[)\]】]", re.DOTALL)
+BRACKETED = re.compile(r"(.*?)[\s,]*[(\[【]\s*(.{0,40}?)\s*[)\]】]", re.DOTALL)
+_SYMBOL = r"(?:°|deg(?:rees?)?[ _]?|\*)[CFK]\b|%\s?(?:RH|HR|rF)|[^\W\d_]+"
+_LEVEL = re.compile(
+    rf"(?:(?<![^\s=(@:])([-+−])|(?<![A-Za-z\d.]))(\d+(?:[.,]\d+)?)(\s?)((?:{_SYMBOL})(?:/[^\W\d_]+)?|%)", re.IGNORECASE
+)
+_UNNAMED = re.compile(r"column \d+")
+
+
+@attrs.frozen
+class Level:
+    """A number with a unit in a header, as in "Oven 2, 85 °C"."""
+
+    quantity: Quantity
+    clear: bool
+    """Whether it cannot be a name, as "1A" and "2C" can."""
+
+
+@attrs.frozen
+class Heading:
+    """What can be told from a header alone."""
+
+    name: str
+    """Our name for the column, or else its own in lower case."""
+    unit: str
+    role: str | None
+    plain: bool
+    """Whether the header says its role and nothing else."""
+    mentions: frozenset[str]
+    """Every role that some of its words stand for."""
+    words: tuple[str, ...]
+    implied_unit: str
+    """A unit that suits the role, from among the words, as in "Operating hours"."""
+    levels: tuple[Level, ...]
+    label: str
+    """The header without its levels."""
+    unnamed: bool
+    """Whether the file has no header here, so that we made one up."""
 
 
 def canonical(name: str) -> str:
@@ -57,31 +72,144 @@ def canonical(name: str) -> str:
     return _NAMES.get(plain_name(name).translate(_LOOSE), plain_name(name))
 
 
+def unnamed(place: int) -> str:
+    """The header that stands in for a missing one, by the column's place from 0."""
+    return f"column {place + 1}"
+
+
 def is_familiar(header: str) -> bool:
-    """Whether a header has a meaning that we know."""
-    return len(header) < 80 and split_header(header)[0] in _ALIASES
+    """Whether a header plainly says a role that some kind of data needs."""
+    if len(header) >= 80:
+        return False
+    heading = heading_of(header)
+    return heading.plain and heading.role not in ("summary", "statistic", "minimum", "maximum", "note", "other")
 
 
-@functools.lru_cache(maxsize=512)
+@functools.lru_cache(maxsize=2048)
+def heading_of(header: str) -> Heading:
+    """Read a header. Its role comes from our name for it, or else from its unit, or else from its words."""
+    text = _plain(header)
+    name, symbol = split_header(header)
+    bracketed = BRACKETED.fullmatch(text)
+    stem = bracketed[1] if bracketed else text
+    if is_known(symbol) and not bracketed and "/" in stem:
+        stem = stem.partition("/")[0]
+    levels = _levels(text)
+    words = vocabulary.standard_words(_LEVEL.sub(" ", stem) if levels else stem)
+    meaning = vocabulary.meaning_of(words)
+    mentions = meaning.mentions
+    if symbol and not is_known(symbol):
+        mentions |= vocabulary.meaning_of(vocabulary.standard_words(symbol)).mentions
+    if name in _NAMES.values() and meaning.role != "lot":
+        meaning = Meaning(name, plain=True)
+    role = _role_by_unit(meaning.role, symbol if is_known(symbol) else _marked_unit(_LEVEL.sub(" ", text)))
+    if role in _COUNTED and vocabulary.TIME_UNITS.keys() & vocabulary.written_words(stem) and not levels:
+        role = "time"  # "Hours tested"
+    elif role in _COUNTED and "%" in text:
+        role = "other"  # "% failed" is no count and no flag
+    label = re.sub(r"(?i)\b[TUV]\s*=|\s+(?:at|@)\s*$", "", _LEVEL.sub("", stem).strip()).strip(" ,;/_-@:=()")
+    return Heading(
+        name=name,
+        unit=symbol,
+        role=role,
+        plain=meaning.plain and (role == meaning.role or (meaning.role in _COUNTED and role == "time")),
+        mentions=mentions | ({role} if role else set()),
+        words=tuple(words),
+        implied_unit=implied_unit(header, role),
+        levels=levels,
+        label=label if levels else stem,
+        unnamed=_UNNAMED.fullmatch(header) is not None,
+    )
+
+
+def implied_unit(header: str, role: str | None) -> str:
+    """A unit among a header's words that suits a role, or "" if there is none."""
+    text, kind = _LEVEL.sub(" ", _plain(header)), _UNIT_KINDS.get(role or "")
+    if kind == "time":
+        for word in vocabulary.written_words(text):
+            if word in vocabulary.TIME_UNITS:
+                return vocabulary.TIME_UNITS[word]
+    if kind == "percentage" and "%" in text:
+        return "%RH"
+    symbols = [symbol.lstrip("*") for symbol in re.findall(f"(?i){_SYMBOL}", text.replace("_", " "))]
+    if kind == "time":
+        symbols += vocabulary.written_words(text)
+        symbols = [symbol for symbol in symbols if symbol not in ("a", "y", "min", "时", "日", "分")] or symbols
+    elif len(symbols) > 1:
+        symbols = [symbol for symbol in symbols if symbol.lower() not in ("of", "a")]
+    return next((unit(symbol).symbol for symbol in symbols if kind and unit(symbol).kind == kind), "")
+
+
+def _marked_unit(text: str) -> str:
+    """A degree or humidity sign anywhere in a header, as in "Temp., °C (logger 7)"."""
+    if found := re.search(r"°\s?[CF]\b", text):
+        return found[0]
+    return "%RH" if re.search(r"(?i)%\s?(?:RH|HR|rF)\b|\b(?:RH|HR|rF)\W{0,3}%", text) else ""
+
+
+def _role_by_unit(role: str | None, symbol: str) -> str | None:
+    """A unit outweighs the words: "Failed (h)" holds times. A lone F, C or K may be farads or coulombs."""
+    if role in ("other", "limit", "value"):
+        return role
+    if unit(symbol).symbol == "%RH":
+        return "humidity"
+    if unit(symbol).kind == "temperature" and symbol not in ("F", "C"):
+        return "temperature"
+    if unit(symbol).kind == "time" and role not in (*TIMES, "summary", "statistic"):
+        return "time"
+    return role
+
+
+def _levels(text: str) -> tuple[Level, ...]:
+    levels = []
+    for sign, digits, space, symbol in _LEVEL.findall(text):
+        number = float(re.sub(r",(?=\d{3}$)", "", digits).replace(",", ".")) * (-1 if sign in ("-", "−") else 1)
+        symbol = "%RH" if symbol.upper().replace(" ", "") in ("RH", "%RH", "%HR", "%RF") else symbol.lstrip("*")
+        quantity = Quantity(number, re.sub(r"(?<=°[CF]).*", "", symbol))
+        if is_known(quantity.unit) or space:
+            levels.append(Level(quantity, clear=bool(space) or len(symbol) > 1 or len(digits) > 1))
+    return tuple(levels) if any(is_known(level.quantity.unit) or text[:1].isdigit() for level in levels) else ()
+
+
+def _plain(header: str) -> str:
+    return unicodedata.normalize("NFKC", header[:200].replace("º", "°").replace("˚", "°")).strip()
+
+
+@functools.lru_cache(maxsize=2048)
 def split_header(header: str) -> tuple[str, str]:
     """The name and the unit in `time (h)`, `Time [h]`, `time/h`, `time_h` or `Hours`."""
-    text = unicodedata.normalize("NFKC", header[:200].replace("º", "°").replace("˚", "°")).strip()
+    text = _plain(header)
     if (found := _LETTER.fullmatch(text)) and unit(found[1]).kind in ("time", "temperature"):
         return unit(found[1]).kind, unit(found[1]).symbol
-    if found := _BRACKETED.fullmatch(text):
-        name, symbol = canonical(found[1]), unit(found[2]).symbol
+    if found := BRACKETED.fullmatch(text):
+        name, symbol = canonical(found[1]), _symbol(found[1], found[2])
         return "frequency" if name == "count" and unit(symbol).kind == "frequency" else name, symbol
     if plain_name(text).translate(_LOOSE) in _NAMES:
         return canonical(text), ""
-    if (bare := re.sub(r"[\s_.]", "", text).lower().removesuffix("tofailure")) in _BARE:
-        return _BARE[bare], unit(bare.replace("天数", "d")).symbol
+    if (bare := re.sub(r"[\s_.]", "", text).lower().removesuffix("tofailure")) in vocabulary.BARE_UNITS:
+        return vocabulary.BARE_UNITS[bare], unit(vocabulary.TIME_UNITS.get(bare, bare)).symbol
     name, _, rest = text.partition("/")
-    if rest and (is_known(rest) or canonical(name) in ("time", "value")) and len(name.strip()) > 1:
-        return canonical(name), unit(rest).symbol
+    has_unit = is_known(rest) or canonical(name) in ("time", "value") or (not name.isascii() and len(rest) <= 4)
+    if rest and has_unit and len(name.strip()) > 1:
+        return canonical(name), _symbol(name, rest)
+    return _split_unbracketed(text)
+
+
+def _symbol(name: str, written: str) -> str:
+    """A lone F or C is degrees only on a temperature. On anything else it stays as written: farads or coulombs."""
+    if written.strip() in ("F", "C"):
+        mentions = vocabulary.meaning_of(vocabulary.standard_words(name)).mentions
+        if "temperature" not in mentions and "other" not in mentions:
+            return written.strip()
+    return unit(written).symbol
+
+
+def _split_unbracketed(text: str) -> tuple[str, str]:
+    """One of our names followed by a unit of its own kind, as in `time_h` or `Temp C`."""
     for cut in range(len(text) - 1, 1, -1) if len(text) < 40 else ():
-        name, rest = canonical(re.sub(r"(?i)[\s_,.-]+(in[\s_]+)?$", "", text[:cut])), text[cut:].replace("_", "")
-        if unit(rest).kind == _KINDS.get(name) and (
-            text[cut - 1] in " _,.-" or not text[cut].islower() or not name.isascii()
-        ):
-            return name, unit(rest).symbol
+        name = canonical(re.sub(r"(?i)[\s_,.-]+(in[\s_]+)?$", "", text[:cut]))
+        symbol = text[cut:].replace("_", "")
+        starts_a_word = text[cut - 1] in " _,.-" or not text[cut].islower() or not name.isascii()
+        if starts_a_word and name in _NAMES.values() and unit(symbol).kind == _UNIT_KINDS.get(name):
+            return name, unit(symbol).symbol
     return canonical(text), ""

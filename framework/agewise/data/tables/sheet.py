@@ -1,4 +1,4 @@
-"""A file's cells, and finding the table among them."""
+"""A file's cells, under their headers."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -9,14 +9,9 @@ import numpy as np
 
 from agewise.data.arrays import Array
 from agewise.data.tables.column import text_of
-from agewise.data.tables.dates import looks_like_date
-from agewise.data.tables.headers import is_familiar, split_header
-from agewise.data.tables.numerals import is_number
-from agewise.data.units import is_known
+from agewise.data.tables.finding import HEAD, count_notes, find_header, sideways_start
+from agewise.data.tables.headers import heading_of, is_familiar, unnamed
 from agewise.errors import DataError, StudyError
-from agewise.limits import MOST_COLUMNS
-
-HEAD = 60  # the header is among this many rows
 
 
 @attrs.frozen
@@ -30,38 +25,67 @@ class Sheet:
     """Each row's number as the user's editor shows it, for messages."""
     facts: Mapping[str, str | int] = attrs.field(factory=dict)
     """How the file was understood, such as its "encoding" and "separator". The result records them."""
+    notes: Mapping[int, str] = attrs.field(factory=dict, kw_only=True)
+    """The text of any rows of notes below the table, by their numbers."""
 
     @classmethod
     def from_grid(cls, grid: Sequence[Sequence[Any]], numbers: Sequence[int], **facts: str | int) -> Self:
-        """From rows as they stand, with their numbers. A title, and empty rows and columns, are left out."""
+        """From rows as they stand, with their numbers. A title, notes, and empty rows and columns are left out."""
         filled = [index for index, row in enumerate(grid) if any(map(text_of, row))]
         if not filled:
             raise DataError("it is empty. It needs a header row, and a row for each observation.")
-        head = [[text_of(cell) for cell in grid[index]] for index in filled[:HEAD]]
-        at, below, header = heading(head)
-        body = [index for index in filled[below:] if grid[index] != grid[filled[at]]]
+        head = [_texts(grid[index]) for index in filled[:HEAD]]
+        if len(filled) <= HEAD and (sheet := cls._from_sideways(head, facts)):
+            return sheet
+        header = find_header(head)
+        body = filled[header.data :]
+        if header.main is not None:
+            main = filled[header.main]
+            facts["header_row"] = numbers[main]
+            body = [index for index in body if grid[index] != grid[main]]
+        tail = body[-HEAD:]
+        end = len(body) - count_notes([_texts(grid[index]) for index in tail], [numbers[index] for index in tail])
+        notes = {numbers[index]: " ".join(filter(None, _texts(grid[index]))) for index in body[end:]}
+        body, width = body[:end], len(header.names)
         for index in body:
-            if any(map(text_of, grid[index][len(header) :])):
+            if any(map(text_of, grid[index][width:])):
+                first = f"the header in row {facts['header_row']}" if "header_row" in facts else "the first row"
                 raise DataError(
-                    f"row {numbers[index]} has {len(grid[index])} cells, but the header in row {numbers[filled[at]]} "
-                    f"has {len(header)}. Name every column, and put quotes round a number that has a comma in it."
+                    f"row {numbers[index]} has {len(grid[index])} cells, but {first} has {width}. "
+                    "Name every column, and put quotes round a number that has a comma in it."
                 )
-        columns = list(itertools.zip_longest(header, *(grid[index] for index in body), fillvalue=""))
-        facts["header_row"] = numbers[filled[at]]
-        return cls.of(header, [column[1:] for column in columns], [numbers[index] for index in body], facts)
+        columns = list(itertools.zip_longest(header.names, *(grid[index] for index in body), fillvalue=""))
+        rows = [numbers[index] for index in body]
+        sheet = cls.of(header.names, [column[1:] for column in columns[:width]], rows, facts)
+        return attrs.evolve(sheet, notes=notes)
+
+    @classmethod
+    def _from_sideways(cls, rows: list[list[str]], facts: Mapping[str, Any]) -> Self | None:
+        """The table, if its headers run down its first column. Its "rows" are then the file's columns."""
+        margin = min(next(place for place, cell in enumerate(row) if cell) for row in rows)
+        rows = [row[margin:] for row in rows]
+        start = sideways_start(rows)
+        if start is None:
+            return None
+        block = [row for row in rows[start:] if any(row[1:])]
+        header, *records = itertools.zip_longest(*block, fillvalue="")
+        numbered = {number: record for number, record in enumerate(records, margin + 2) if any(record)}
+        columns = list(zip(*numbered.values(), strict=True))
+        return cls.of(header, columns, list(numbered), {**facts, "headers": "down the side"})
 
     @classmethod
     def of(
         cls, header: Sequence[str], columns: Sequence[Any], rows: Sequence[int] | Array, facts: Mapping[str, Any]
     ) -> Self:
-        """Without the columns that have no header, if they are empty or are the row index of pandas or R."""
-        for index, name in enumerate(header):
-            if not name and any(header[:index]) and any(map(text_of, columns[index])):
-                raise DataError(
-                    f"column {index + 1} has no header in row {facts['header_row']}. Name it, or delete it."
-                )
-        named = [index for index, name in enumerate(header) if name]
-        return cls([header[index] for index in named], [columns[index] for index in named], rows, facts)
+        """A column with no header is called by its number. It is dropped if it is empty, or a data frame's index."""
+        timed = any(heading_of(name).role in ("time", "timestamp") for name in header[:HEAD])
+        kept = []
+        for place, (name, cells) in enumerate(zip(header, columns, strict=False)):
+            if name and not heading_of(name).unnamed:
+                kept.append((name, cells))
+            elif any(map(text_of, cells)) and not (timed and not any(header[: place + 1]) and _is_index(cells)):
+                kept.append((unnamed(place), cells))
+        return cls([name for name, _ in kept], [cells for _, cells in kept], rows, facts)
 
     @property
     def is_familiar(self) -> bool:
@@ -92,39 +116,11 @@ class Sheet:
         return cls([str(header) for header in headers], columns, range(1, len(columns[0]) + 1))
 
 
-def familiarity(row: Sequence[str]) -> tuple[int, bool, int]:
-    """How much a row looks like a header: its familiar names, whether it is free of data, and its width."""
-    cells = [cell for cell in row[:200] if cell]
-    data = any(is_number(cell) or looks_like_date(cell[:50]) for cell in cells)
-    names = {split_header(cell)[0] for cell in cells if is_familiar(cell)}
-    # Beside numbers, only a time heads a table: that of readings, with the units' numbers as the other headers.
-    return len(names & {"time", "timestamp"} if data else names), not data, len(cells)
+def _texts(row: Sequence[Any]) -> list[str]:
+    return [text_of(cell) for cell in row]
 
 
-def heading(head: Sequence[Sequence[str]]) -> tuple[int, int, list[str]]:
-    """Among a table's first filled rows: the header's place, the data's, and the header with any row of units."""
-    if max(map(len, head)) > MOST_COLUMNS:
-        raise DataError(f"it has more than {MOST_COLUMNS:,} columns, which is the limit. Put observations in rows.")
-    looks = [familiarity(row) for row in head]
-    width = np.median([look[2] for look in looks[len(looks) // 2 :]])
-    at = max(range(max(len(head) - 1, 1)), key=lambda index: (2 * looks[index][2] > width, *looks[index]))
-    header = list(head[at])
-    units = [cell.strip("()[]（）") for cell in head[at + 1]] if head[at + 2 :] else []
-    if (
-        any(map(is_known, units))
-        and looks[at + 1][1]
-        and not looks[at + 2][1]
-        and not any(map(str.isdigit, "".join(units)))
-    ):
-        pairs = itertools.zip_longest(header, units[: len(header)], fillvalue="")
-        return (
-            at,
-            at + 2,
-            [
-                f"{name} ({unit})"
-                if name and unit.strip("-") and split_header(name)[1] != split_header(f"x ({unit})")[1]
-                else name
-                for name, unit in pairs
-            ],
-        )
-    return at, at + 1, header
+def _is_index(cells: Sequence[Any]) -> bool:
+    """Whether cells are the row labels that pandas or R write: whole numbers, all different."""
+    texts = _texts(cells[:1000])
+    return all(map(str.isdecimal, texts)) and len(set(texts)) == len(texts)

@@ -1,6 +1,6 @@
 """How one file was understood, as the result records it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -21,6 +21,16 @@ class Source:
     used: set[str] = attrs.field(factory=set)
     left_out: dict[str, Indices] = attrs.field(factory=dict)
     """The numbers of the rows, by the reason."""
+    why: dict[str, str] = attrs.field(factory=dict)
+    """For each header that has a role, the evidence for that."""
+    notes: Mapping[int, str] = attrs.field(factory=dict)
+    """The rows of notes below the table, by their numbers."""
+
+    def record(self, headers: Iterable[str], role: str, unit: str, why: str) -> None:
+        """Note what some columns were read as. Headers that are another file's are passed over."""
+        own = [header for header in headers if header in self.columns]
+        self.columns = {**self.columns, **{header: (role, self.columns[header][1] or unit) for header in own}}
+        self.why |= dict.fromkeys(own, why)
 
     def to_dict(self) -> dict[str, Any]:
         """Its part of the JSON result."""
@@ -28,6 +38,7 @@ class Source:
         return {
             "name": self.name,
             **self.facts,
+            **({"notes_from_row": min(self.notes)} if self.notes else {}),
             "columns": [
                 {"header": header, "read_as": name, "unit": unit or None, "used": header in self.used}
                 for header, (name, unit) in self.columns.items()

@@ -2,37 +2,92 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from agewise.data.arrays import Mask
-from agewise.errors import DataError
+from agewise.data.tables.numerals import BLANKS
+from agewise.data.tables.vocabulary import CELLS, written_words
+from agewise.errors import DataError, Remedy
 
 if TYPE_CHECKING:
     from agewise.data.tables.column import Column
+    from agewise.data.tables.headers import Heading
     from agewise.data.tables.table import Table
 
 COLUMNS = ("status", "failed", "censored")
 
-_FAILED = ("failed", "fail", "failure", "f", "dead", "died", "exact", "uncensored", "失效", "故障", "已失效", "损坏")
-LEFT = ("left-censored", "left censored", "left", "左删失", "左截尾")
-BETWEEN = ("interval-censored", "interval censored", "interval", "区间删失", "区间截尾")
-_SURVIVED = (
-    *("censored", "right-censored", "right censored", "right", "c", "suspended", "suspension", "s", "survived"),
-    *("survivor", "running", "alive", "unfailed", "not failed", "removed"),
-    *("删尾", "截尾", "删失", "右删失", "未失效", "中止", "悬置", "正常", "完好", "存活"),
-)
+_FAILED = CELLS["failed"]
+_SURVIVED = CELLS["survived"]
+LEFT = CELLS["left_censored"]
+BETWEEN = CELLS["interval_censored"]
 WORDS = frozenset(_FAILED + _SURVIVED + LEFT + BETWEEN)
-_YES = ("1", "yes", "y", "true", "t", "是")
-_NO = ("0", "no", "n", "false", "f", "否")
+_YES = CELLS["yes"]
+_NO = CELLS["no"]
+# As cells under another header, these are more often positions, grades or conditions than a status.
+_EVERYDAY = frozenset(("left", "right", "interval", "exact", "good", "ok", "正常", "通过", "成功"))
+_SURVIVAL = [written_words(phrase) for phrase in _SURVIVED if len(phrase) > 1 and phrase not in _EVERYDAY]
+_MOST_CODES = 6
+
+
+def _codes(column: Column) -> set[str]:
+    """A column's different texts, as far as is needed to tell whether they are few."""
+    sample = column.take(np.arange(min(len(column.cells), 1000)))
+    return {text.casefold() for text in sample.distinct[0][: _MOST_CODES + 2]} - BLANKS
+
+
+def is_coded(column: Column) -> bool:
+    """Whether a column holds a few codes, as a status does, rather than measurements or remarks."""
+    codes = _codes(column)
+    return bool(codes & {*WORDS, *_YES, *_NO}) and len(codes) <= _MOST_CODES
+
+
+def is_spelt_out(column: Column) -> bool:
+    """Whether every cell is a status word, and they leave no doubt of it."""
+    codes = _codes(column) if column.is_text else set()
+    if not codes <= WORDS or column.blanks().any():
+        return False
+    clear = {code for code in codes if len(code) > 1} - _EVERYDAY
+    return bool(clear and codes & {*_SURVIVED} and (codes & {*_FAILED} or len(codes) == 1))
 
 
 def resembles(column: Column) -> bool:
     """Whether a column under any name may tell failures from survivors."""
-    texts = {text.casefold() for text in column.distinct[0][:5]} - {""}
-    return 2 <= len(texts) <= 4 and (texts <= {*_YES, *_NO} or len(texts & {*WORDS, "pass", "passed", "ok", "ng"}) > 1)
+    codes = _codes(column)
+    if len(codes) == 1 and column.is_text and column.blanks().any():
+        return codes <= {*_FAILED, *_YES, *_NO, "x", "+", "√", "✓"}
+    if codes <= {"left", "right"}:
+        return False
+    return 2 <= len(codes) <= 4 and (
+        codes <= {*_YES, *_NO} or len(codes & WORDS) > 1 or bool(codes & {*_FAILED} - {"f"})
+    )
+
+
+def is_near_name(heading: Heading, names: tuple[str, ...] = COLUMNS) -> bool:
+    """Whether a header has the words of one of some roles, or is a misspelling of its name."""
+    return heading.role in names or bool(difflib.get_close_matches(heading.name, names, n=1, cutoff=0.8))
+
+
+def speaks_of_survival(text: str) -> bool:
+    """Whether a text has a phrase such as "still running" in it."""
+    words = written_words(text[:300])
+    spaced = f" {' '.join(words)} "
+    if any(f" {' '.join(phrase)} " in spaced for phrase in _SURVIVAL):
+        return True
+    return text.casefold() in ("ok", "正常") or bool({"survivors", "suspensions", "runouts"} & set(words))
+
+
+def is_marked(text: str) -> bool:
+    """Whether a time is written as a survivor's: 1500+ or >1500."""
+    return text.endswith("+") or text.startswith((">", "≥", "＞"))
+
+
+def is_stated(table: Table) -> bool:
+    """Whether the table has a status, or the study speaks of one."""
+    return bool(table.failed or "censored" in table.statement.options or set(COLUMNS) & set(table.columns))
 
 
 def failures(table: Table) -> Mask:
@@ -40,9 +95,11 @@ def failures(table: Table) -> Mask:
     present = [name for name in COLUMNS if name in table.columns]
     if len(present) > 1:
         raise DataError(f"{table.name} has both a {present[0]} and a {present[1]} column. List one under data.ignore.")
-    if not present and not table.failed:
+    if not is_stated(table):
         return np.ones(len(table), dtype=bool)
     name = present[0] if present else "status"
+    if codes := table.statement.listed("censored"):
+        return _all_but(table, name, codes)
     cells, stated = table.column(name).cells, table.failed or _legend(table, name)
     if name != "status" and not stated and cells.dtype == float and ((yes := cells == 1) | (cells == 0)).all():
         return np.asarray(yes if name == "failed" else ~yes)
@@ -56,14 +113,43 @@ def failures(table: Table) -> Mask:
             if name == "failed" and table.matches(name, ["f"]).all():
                 table.refuse(no, name, "may mean failed or false. Write failed or censored")
             return yes if name == "failed" else no
-    table.refuse(
-        ~(failed | survived),
-        name,
-        "is not a status that can be read without guessing"
-        + " (1 means failed in Minitab and R, but censored in JMP and scipy)" * table.column(name).is_numeric()
-        + '. Write failed or censored, or state what means failed, as in data = { file = "...", failed = 1 }',
-    )
+    complaint = "is not a status that can be read without guessing"
+    if table.column(name).is_numeric():
+        complaint += " (1 means failed in Minitab and R, but censored in JMP and scipy)"
+    unknown = ~(failed | survived)
+    complaint += ". Write failed or censored, or state what means failed in data.failed"
+    table.refuse(unknown, name, complaint, _choices(table, name, unknown, survived) if unknown.any() else ())
     return failed
+
+
+def _choices(table: Table, name: str, unknown: Mask, survived: Mask) -> list[Remedy]:
+    """The ways in which a column with unknown codes may be meant."""
+    texts = table.texts(name)
+    codes, survivors = (list(dict.fromkeys(texts[rows])) for rows in (unknown, survived))
+    listing = ", ".join(f"'{code}'" for code in codes[:_MOST_CODES])
+    if unknown.all() and set(codes) <= {"0", "1"}:
+        return [table.remedy(f"{code} means failed.", failed=code) for code in (1, 0)]
+    if unknown.all():
+        return [table.remedy(f"'{code}' marks the survivors.", censored=[code]) for code in codes[:_MOST_CODES]]
+    failing = list(dict.fromkeys(texts[~survived]))
+    return [
+        table.remedy(f"{listing} also {'mean' if codes[1:] else 'means'} failed.", failed=failing),
+        table.remedy(f"{listing} {'mean' if codes[1:] else 'means'} survived.", censored=survivors + codes),
+    ]
+
+
+def _all_but(table: Table, name: str, codes: list[object]) -> Mask:
+    """The failures, where the study states the codes of the survivors."""
+    column = table.column(name)
+    survived = column.matches(codes)
+    if "" in codes:
+        survived |= column.blanks()
+    table.refuse(column.blanks() & ~survived, name, 'is empty. Fill it in, or list "" in data.censored')
+    others = ~survived & column.matches([word for word in _SURVIVED if len(word) > 1 and word not in _EVERYDAY])
+    table.refuse(others, name, "reads as a survivor, but data.censored does not list it. Correct one of the two")
+    if not survived.any() and len(column.distinct[0]) > 1:
+        raise DataError(f"{table.name}: no row of '{column.header}' has a code that data.censored lists. Correct it.")
+    return ~survived
 
 
 def saying(table: Table, words: tuple[str, ...]) -> Mask:

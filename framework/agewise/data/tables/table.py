@@ -8,13 +8,20 @@ import numpy as np
 
 from agewise.data.arrays import Array, Indices, Mask
 from agewise.data.tables.column import Column, text_of
-from agewise.data.tables.dates import DateOrder, looks_like_date, readings_of
-from agewise.data.tables.headers import canonical, split_header
+from agewise.data.tables.dates import DateOrder, readings_of
+from agewise.data.tables.headers import canonical, implied_unit, split_header
 from agewise.data.tables.numerals import Mark
 from agewise.data.tables.sheet import Sheet
 from agewise.data.tables.source import Source
-from agewise.data.units import Quantity, plain_name, unit
-from agewise.errors import DataError, StudyError, at, suggest
+from agewise.data.tables.statement import Statement
+from agewise.data.units import Quantity, format_unit, is_known, plain_name, unit
+from agewise.errors import DataError, Remedy, StudyError, at, suggest
+
+_USUAL_UNITS = {
+    "temperature": ("degC", "degF", "K"),
+    "time": ("h", "d", "week", "month", "a"),
+    "percentage": ("%RH",),
+}
 
 
 @attrs.frozen(eq=False)
@@ -31,6 +38,7 @@ class Table:
     dates: DateOrder | None = None
     origin: np.datetime64 | None = None
     """The date of time 0, where the study states it."""
+    statement: Statement = attrs.field(factory=Statement, kw_only=True)
 
     canonical = staticmethod(canonical)
 
@@ -58,22 +66,25 @@ class Table:
                 raise DataError(f"{source} has no column '{theirs}', which data.{setting} names. {hint}")
             return found[0]
 
-        ours = {header_of(theirs, f"columns.{name}"): canonical(name) for name, theirs in (names or {}).items()}
+        ours: dict[str, list[str]] = {}
+        for name, theirs in (names or {}).items():
+            ours.setdefault(header_of(theirs, f"columns.{name}"), []).append(canonical(name))
+        named = {name for each in ours.values() for name in each}
         ignored = {header_of(theirs, "ignore") for theirs in ignore}
         columns: dict[str, Column] = {}
         clashes = {}
         for header, cells in zip(sheet.header, sheet.columns, strict=True):
             if header in ignored:
                 continue
-            name, symbol = split_header(header)
-            if header not in ours and name in ours.values():
-                name = f"other_{plain_name(header)}"
-            name = ours.get(header, name)
-            if name in columns:
-                # Two columns of one meaning are an error only if that meaning is wanted.
-                clashes[name] = columns[name].header, header
-                name = f"other_{len(columns)}"
-            columns[name] = Column.of(header, symbol, cells)
+            own, symbol = split_header(header)
+            column = Column.of(header, symbol, cells)
+            for name in ours.get(header) or [f"other_{plain_name(header)}" if own in named else own]:
+                if header in ours:
+                    column = column.changed(why="the study names it", unit=unit_as(column, name))
+                if name in columns:
+                    # Two columns of one meaning are an error only if that meaning is wanted.
+                    clashes[name] = columns[name].header, header
+                columns[f"other_{len(columns)}" if name in columns else name] = column
         given = sheet.rows
         rows = np.arange(given.start, given.stop) if isinstance(given, range) else np.asarray(given, dtype=np.intp)
         if not len(rows):
@@ -82,6 +93,8 @@ class Table:
             columns, decimal or ("," if sheet.facts.get("decimal") == "," else None), sheet.facts.get("separator")
         )
         record = Source(source, dict(sheet.facts), len(rows), {c.header: (name, c.unit) for name, c in columns.items()})
+        record.notes = sheet.notes
+        record.why = {column.header: column.why for column in columns.values() if column.why}
         if any(column.decimal == "," for column in columns.values()):
             record.facts["decimal"] = ","
         return cls(columns, (record,), np.zeros(len(rows), dtype=np.intp), rows, clashes=clashes)
@@ -94,8 +107,18 @@ class Table:
         """The file or files, for messages."""
         return ", ".join(source.name for source in self.sources) or "it"
 
+    def remedy(self, sentence: str, **changes: Any) -> Remedy:
+        """One choice for a question: a sentence, and the changes to the study's options that say it."""
+        return self.statement.remedy(sentence, **changes)
+
+    def question(self, text: str, choices: Iterable[Remedy]) -> DataError:
+        """The error that asks something about the whole table."""
+        return DataError(f"{self.name}: {text}", choices=choices)
+
     def column(self, name: str) -> Column:
         """A column that must be there."""
+        for option, lacking in sorted(self.statement.pending):
+            raise StudyError(f"{option}: {self.name} has no column '{lacking}'. {suggest(lacking, self.columns)}")
         if name not in self.columns:
             headers = ", ".join(f"'{column.header}'" for column in self.columns.values())
             raise DataError(
@@ -104,12 +127,13 @@ class Table:
             )
         if name in self.clashes:
             first, second = self.clashes[name]
-            raise DataError(
-                f"{self.name}: the columns '{first}' and '{second}' both mean {name}. "
-                f"Rename one, or choose with data.columns.{name}."
+            choices = [self.remedy(f"It is '{each}'.", columns={name: each}) for each in (first, second)]
+            raise self.question(
+                f"the columns '{first}' and '{second}' both mean {name}. Rename one, or choose in data.columns.",
+                choices if first != second else (),
             )
         for source in self.sources:
-            source.used |= {header for header, (ours, _) in source.columns.items() if ours == name}
+            source.used.update(self.columns[name].origins)
         return self.columns[name]
 
     def texts(self, name: str) -> Array:
@@ -123,7 +147,8 @@ class Table:
         values = column.numbers
         if column.cells.dtype != float:
             either = 'is ambiguous: its mark may part decimals or thousands. Set data.decimal to "." or ","'
-            self.refuse(column.doubtful(), name, either)
+            marks = {".": "The decimal mark is a point.", ",": "The decimal mark is a comma."}
+            self.refuse(column.doubtful(), name, either, (self.remedy(text, decimal=m) for m, text in marks.items()))
             if (unread := np.isnan(values)).any():
                 remedy = "Write it like the rest, or list a code for 'no value' under data.missing"
                 self.refuse(unread & ~column.blanks(), name, f"is not a number. {remedy}")
@@ -140,9 +165,12 @@ class Table:
         """A column of numbers with its unit."""
         values, column = self.numbers(name, blanks=blanks), self.column(name)
         if name == "humidity" and not column.stated and (values > 0).any() and not (values > 1).any():
-            raise DataError(
-                f"{self.name}: no humidity in the column '{column.header}' is above 1, as when cells are formatted as "
-                'percentages. If 0.65 means 65 %, set data.units = { humidity = "fraction" }; if not, "%RH".'
+            raise self.question(
+                f"no humidity in the column '{column.header}' is above 1, as when cells are formatted as percentages.",
+                [
+                    self.remedy("They are fractions: 0.65 means 65 %.", units={name: "fraction"}),
+                    self.remedy("They are percentages: 0.65 means 0.65 %.", units={name: "%RH"}),
+                ],
             )
         return Quantity(values, column.unit)
 
@@ -150,9 +178,10 @@ class Table:
         """A column of numbers in the unit `symbol`."""
         quantity = self.quantity(name, blanks=blanks)
         if symbol and not quantity.unit:
-            raise DataError(
-                f"{self.name}: the column '{self.columns[name].header}' has no unit. Put it in the header, "
-                f"as in '{name} ({symbol})', or set data.units = {{ {name} = \"{symbol}\" }}."
+            usual = _USUAL_UNITS.get(unit(symbol).kind, (symbol,))
+            raise self.question(
+                f"the column '{self.columns[name].header}' has no unit. Put it in the header, or in data.units.",
+                [self.remedy(f"It is in {format_unit(each)}.", units={name: each}) for each in usual],
             )
         with at(f"{self.name}, column '{self.columns[name].header}'"):
             return np.asarray(quantity.as_stress(name, symbol))
@@ -171,9 +200,7 @@ class Table:
 
     def holds_dates(self, name: str) -> bool:
         """Whether a column starts with a date."""
-        column = self.column(name)
-        first = next(filter(None, column.cells[:1000]), "") if column.is_text else ""
-        return column.cells.dtype.kind == "M" or looks_like_date(first[:60])
+        return self.column(name).holds_dates()
 
     def moments(self, name: str, *, blanks: bool = False) -> Array:
         """A column of dates, with any time of day. With `blanks`, an empty cell is NaT."""
@@ -184,23 +211,32 @@ class Table:
             complaint = "is not a date. Write it as 2024-03-31 or 2024-03-31 14:30"
             self.refuse(unread & ~column.blanks() if blanks else unread, name, complaint)
         if others:
-            choices = " or ".join(f'"{order}"' for order in readings)
-            complaint = f"is ambiguous: the order of day and month is not known. Set data.dates to {choices}"
-            self.refuse((first != others[0]) & ~unread, name, complaint)
+            orders = " or ".join(f'"{order}"' for order in readings)
+            complaint = f"is ambiguous: the order of day and month is not known. Set data.dates to {orders}"
+            differ = (first != others[0]) & ~unread
+            choices = [
+                self.remedy(f"It is {moments[np.argmax(differ)].item():%d %B %Y}.", dates=order)
+                for order, moments in readings.items()
+                if not np.isnat(moments[np.argmax(differ)])
+            ]
+            self.refuse(differ, name, complaint, choices)
         return first
 
     def place(self, row: int, name: str | None = None) -> str:
         """Where a row or a cell is, for a message."""
-        column = f", column '{self.columns[name].header}'" if name else ""
-        return f"{self.sources[self.source_of_row[row]].name}, row {self.rows[row]}{column}".removeprefix(", ")
+        source = self.sources[self.source_of_row[row]]
+        along, across = ("column", "row") if "headers" in source.facts else ("row", "column")
+        column = f", {across} '{self.columns[name].header_at(row)}'" if name else ""
+        return f"{source.name}, {along} {self.rows[row]}{column}".removeprefix(", ")
 
-    def refuse(self, wrong: Mask, name: str, complaint: str) -> None:
+    def refuse(self, wrong: Mask, name: str, complaint: str, choices: Iterable[Remedy] = ()) -> None:
         """Raise an error that names the first wrong cell of a column, if there is one."""
         if wrong.any():
             row = int(np.argmax(wrong))
             cell = text_of(self.columns[name].cells[row])[:60]
             more = f" ({wrong.sum()} rows are like this.)" if wrong.sum() > 1 else ""
-            raise DataError(f"{self.place(row, name)}: {repr(cell) if cell else 'the cell'} {complaint}.{more}")
+            message = f"{self.place(row, name)}: {repr(cell) if cell else 'the cell'} {complaint}.{more}"
+            raise DataError(message, choices=choices)
 
     def matches(self, name: str, wanted: Iterable[object]) -> Mask:
         """The rows whose cell equals any of `wanted`, as a number or as text in any letter case."""
@@ -212,7 +248,7 @@ class Table:
             return self
         for index, source in enumerate(self.sources):
             if len(lost := np.unique(self.rows[rows & (self.source_of_row == index)])):
-                source.left_out[reason] = lost
+                source.left_out[reason] = np.union1d(source.left_out.get(reason, lost), lost)
         return self.take(~rows)
 
     def renamed(self, old: str, new: str) -> Self:
@@ -222,17 +258,32 @@ class Table:
             source.columns = {h: (new if name == old else name, symbol) for h, (name, symbol) in source.columns.items()}
         return attrs.evolve(self, columns={new if name == old else name: each for name, each in self.columns.items()})
 
+    def places_in(self, whole: "Table") -> Indices:
+        """Each row's place in the table that this one was made from."""
+        own, theirs = (each.source_of_row * 2**40 + each.rows for each in (self, whole))
+        order = np.argsort(theirs, kind="stable")
+        return order[np.searchsorted(theirs[order], own)]
+
+    def with_new_column(self, name: str, column: Column) -> Self:
+        """The table with a column added, or put in the place of the one that has that name."""
+        return attrs.evolve(self, columns={**self.columns, name: column})
+
+    def without_column(self, name: str) -> Self:
+        """The other columns."""
+        return attrs.evolve(self, columns={key: column for key, column in self.columns.items() if key != name})
+
     def take(self, keep: Mask | Indices) -> Self:
         """Some of the rows."""
-        columns = {name: attrs.evolve(col, cells=col.cells[keep]) for name, col in self.columns.items()}
+        columns = {name: column.take(keep) for name, column in self.columns.items()}
         return attrs.evolve(self, columns=columns, source_of_row=self.source_of_row[keep], rows=self.rows[keep])
 
     def with_column(self, name: str, **changes: Any) -> Self:
         """The table with one column's `unit` or `cells` replaced."""
-        column = attrs.evolve(self.columns.get(name) or self.column(name), **changes)
+        column = (self.columns.get(name) or self.column(name)).changed(**changes)
         for source in self.sources if "unit" in changes else ():
             source.columns = {
-                h: (ours, (was or column.unit) if ours == name else was) for h, (ours, was) in source.columns.items()
+                header: (role, was or column.unit if header in column.origins else was)
+                for header, (role, was) in source.columns.items()
             }
         return attrs.evolve(self, columns={**self.columns, name: column})
 
@@ -272,7 +323,8 @@ class Table:
                 first, second = self.numbers(name, blanks=True), other.converted(name, column.unit, blanks=True)
             elif not alike:
                 first, second = self.texts(name), other.texts(name)
-            columns[name] = attrs.evolve(column, cells=np.concatenate([first, second]))
+            origins = tuple(dict.fromkeys(column.origins + theirs.origins))
+            columns[name] = column.changed(cells=np.concatenate([first, second]), origins=origins)
         return attrs.evolve(
             self,
             columns=columns,
@@ -281,6 +333,13 @@ class Table:
             source_of_row=np.concatenate([self.source_of_row, other.source_of_row + len(self.sources)]),
             rows=np.concatenate([self.rows, other.rows]),
         )
+
+
+def unit_as(column: Column, role: str) -> str:
+    """A column's unit in a role. One that its header implies, as "Month" does for a time, outweighs a mere note."""
+    if column.unit in ("F", "C") and role == "temperature":
+        return unit(column.unit).symbol
+    return column.unit if is_known(column.unit) else implied_unit(column.header, role) or column.unit
 
 
 def _with_marks(columns: Mapping[str, Column], decimal: Mark | None, separator: object) -> dict[str, Column]:

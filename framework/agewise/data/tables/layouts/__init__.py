@@ -1,0 +1,1 @@
+"""The ways in which people lay out each kind of data, turned into one plain layout for that kind."""

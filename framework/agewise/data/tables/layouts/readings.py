@@ -1,0 +1,136 @@
+"""Tables of readings, recast as one row for each reading: a unit, a time and a value."""
+
+import numpy as np
+
+from agewise.data.arrays import Indices
+from agewise.data.tables import leftovers, roles
+from agewise.data.tables.layouts import naming, times, wide
+from agewise.data.tables.summaries import without_summary_rows
+from agewise.data.tables.table import Table
+from agewise.data.units import Conditions
+from agewise.errors import Caution, DataError
+
+ROLES = ("unit", "time", "value")
+
+
+def readings_of(table: Table, use: Conditions, *, destructive: bool) -> tuple[Table, list[Caution]]:
+    """The table with the columns in `ROLES` and those of the stresses in `use` under those names."""
+    table, pending = roles.begin(table)
+    table = wide.from_times_across(without_summary_rows(table))
+    table = _with_time(table)
+    table = wide.from_level_columns(table, use)
+    table = roles.with_test_stresses(roles.with_stresses(table, use))
+    stresses = [name for name in use if roles.has(table, name)]
+    roles.ask_to_fill(table, stresses)
+    table, cautions = _with_values(table, stresses, destructive)
+    table = roles.finish(table, pending, ROLES)
+    if not destructive:
+        roles.ask_to_fill(table, ["unit"])
+    table, doubts = naming.told_apart(table, stresses, destructive)
+    table, staggered = _elapsed(table, destructive)
+    return table, cautions + doubts + staggered
+
+
+def _with_time(table: Table) -> Table:
+    table = times.with_time(table)
+    dates = [key for key, column in roles.free(table).items() if column.holds_dates()]
+    table = roles.choose(table, "time", roles.called(table, "timestamp"), roles.headed(table, "timestamp", plain=True))
+    table = roles.choose(table, "time", dates, why="it holds dates")
+    if not roles.has(table, "time"):
+        headers = roles.quoted(column.header for column in table.columns.values())
+        keys = [key for key, column in roles.free(table).items() if times.may_be_times(column)]
+        message = f"{table.name} has no time column; its header reads {headers}. Add one, or say which it is."
+        raise DataError(message, choices=roles.each_as(table, "time", keys))
+    return times.with_time_points(times.with_serial_dates(table, "time"))
+
+
+def _with_values(table: Table, stresses: list[str], destructive: bool) -> tuple[Table, list[Caution]]:
+    """Find the readings and their units' names: in a column each, or else in one column for each unit."""
+    layout = table.statement.options.get("layout")
+    if layout != "wide":
+        table = roles.choose(table, "value", roles.called(table, "value"))
+        table = _with_names(table, stresses, destructive)
+    table = leftovers.without_row_numbers(table)
+    if roles.has(table, "value"):
+        return table, []
+    keys = wide.reading_columns(table)
+    repeated = len(np.unique(naming.combined(table, ["time", *stresses]))) < len(table)
+    if roles.has(table, "unit") and wide.are_a_series(table, keys) and not repeated and layout is None:
+        table = roles.dismiss(table, "unit")  # one lot's name, beside a column for each of its units
+    is_long = roles.has(table, "unit") or (repeated and not wide.are_a_series(table, keys))
+    if keys and (layout == "wide" or not (is_long or layout == "long")):
+        return wide.from_unit_columns(table, keys)
+    if not keys:
+        numbers = [key for key, column in roles.free(table).items() if roles.is_mostly_numbers(column)]
+        headers = roles.quoted(column.header for column in table.columns.values())
+        message = f"{table.name} has no value column; its header reads {headers}. Add one, or say which it is."
+        raise DataError(message, choices=roles.each_as(table, "value", numbers))
+    keys = [key for key in keys if _drifts(table, key)] or keys
+    if len(keys) > 1:
+        headers = roles.quoted(table.columns[key].header for key in keys)
+        choices = roles.each_as(table, "value", keys)
+        if len({table.columns[key].unit for key in keys}) == 1:
+            choices.append(table.remedy("Each column is a unit.", layout="wide"))
+        raise table.question(f"{headers} may each be the reading. Which is wanted?", choices)
+    return roles.assign(table, keys[0], "value", "no other column of numbers can be the reading"), []
+
+
+def _drifts(table: Table, key: str) -> bool:
+    """Whether a column changes within a unit, as a reading does and a rating or a position does not."""
+    names = ["unit"] if roles.has(table, "unit") else []
+    groups = len(np.unique(naming.combined(table, names)))
+    return groups == len(table) or len(np.unique(naming.combined(table, [*names, key]))) > groups
+
+
+def _with_names(table: Table, stresses: list[str], destructive: bool) -> Table:
+    """Find the units' names: by a header, or as the column that tells apart the rows of one time."""
+    table = roles.choose(table, "lot", roles.headed(table, "lot", plain=True)[:1])
+    plain = [key for key in roles.headed(table, "unit", plain=True) if roles.is_label(table.columns[key])]
+    named = roles.called(table, "unit")
+    if len(named or plain) > 1:
+        # "Product" beside "Serial number": the one with the most names is the unit's.
+        sizes = {key: len(table.columns[key].distinct[0]) for key in named or plain}
+        named, plain = [key for key, size in sizes.items() if size == max(sizes.values())][:1], []
+    table = roles.choose(table, "unit", named, plain)
+    if roles.has(table, "unit") or destructive:
+        return table if roles.has(table, "unit") else roles.dismiss(table, "lot")
+    occasions = naming.combined(table, ["time", *stresses])
+    lots = ["lot"] if roles.has(table, "lot") else []
+    if len(np.unique(naming.combined(table, ["time", *stresses, *lots]))) < len(table):
+        keys = [key for key in roles.free(table) if _tells_apart(table, key, occasions, lots)]
+        worded = [key for key in keys if table.columns[key].heading.mentions & {"unit", "number"}]
+        if len(worded or keys) == 1 and not naming.names_kinds(table.columns[(worded or keys)[0]]):
+            return roles.assign(table, (worded or keys)[0], "unit", "it tells apart the rows of one time")
+        if keys and not wide.are_a_series(table, wide.reading_columns(table)):
+            naming.ask_what_differs(table, worded or keys, "unit")
+    return roles.assign(table, "lot", "unit", "nothing else names the units") if lots else table
+
+
+def _tells_apart(table: Table, key: str, occasions: Indices, lots: list[str]) -> bool:
+    """Whether a column of labels has few values, each of which comes about once at each time."""
+    column = table.columns[key]
+    texts = column.distinct[0]
+    if not roles.is_label(column) or not 1 < len(texts) <= len(table) / 2 or column.heading.role == "note":
+        return False
+    pairs = occasions * len(table) + naming.combined(table, [key, *lots])
+    return bool(len(np.unique(pairs)) > 0.9 * len(table) or (not column.is_numeric() and column.heading.role == "unit"))
+
+
+def _elapsed(table: Table, destructive: bool) -> tuple[Table, list[Caution]]:
+    """Dates become the time since `data.origin`, or else since each unit's first reading."""
+    if not table.holds_dates("time"):
+        return table, []
+    moments = table.moments("time")
+    if table.origin is not None:
+        return times.since(table, "time", moments, table.origin), []
+    owner = table.labels("unit")[1] if "unit" in table.columns and not destructive else np.zeros(len(table), np.intp)
+    first = np.full(owner.max() + 1, moments.max())
+    np.minimum.at(first, owner, moments)
+    cautions = []
+    if np.ptp(first):
+        message = (
+            f"In {table.name}, the units' first dates differ, and each is taken as that unit's time 0. "
+            'If all began together, give the date as data.origin = "2024-03-31".'
+        )
+        cautions.append(Caution("staggered-start", message))
+    return times.since(table, "time", moments, first[owner]), cautions

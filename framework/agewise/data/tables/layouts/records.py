@@ -1,0 +1,175 @@
+"""Records of the stresses at a place: which columns hold them, and whether they are all of one place."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from agewise.data.arrays import Array, Mask
+from agewise.data.tables import leftovers, options, roles
+from agewise.data.tables.column import Column
+from agewise.data.tables.dates import month_number
+from agewise.data.tables.layouts import moments
+from agewise.data.tables.reshaping import Block, stacked
+from agewise.data.tables.summaries import without_summary_rows
+from agewise.data.tables.table import Table
+from agewise.data.tables.vocabulary import CELLS, folded
+from agewise.data.units import format_number
+from agewise.errors import Caution, DataError
+
+EXTREMES = ("minimum", "maximum")
+_CODES = np.array([float(code) for code in CELLS["no_reading_codes"]])
+_WORDS = frozenset(CELLS["no_reading"] + CELLS["not_applicable"])
+_FAR = 30.0  # degrees or percent: a code lies at least this far outside the other readings
+
+
+def records_of(table: Table, names: Collection[str]) -> tuple[Table, list[Caution]]:
+    """The table with its columns of times found, and each stress under its name, or as "NAME minimum" and so on."""
+    table, pending = roles.begin(table)
+    table = _from_months_across(without_summary_rows(table), names)
+    for name in names:
+        table = _with_stress(table, name)
+    sites = [key for key in roles.headed(table, "site", plain=True) if roles.is_label(table.columns[key])]
+    table = roles.choose(table, "site", sorted(sites, key=lambda key: -len(table.columns[key].distinct[0]))[:1])
+    table = leftovers.without_row_numbers(moments.with_timing(table))
+    # These took their units before they moved on to other roles.
+    taken = [("units", name) for name in (*names, "time") if name not in table.columns]
+    table = roles.finish(table, [entry for entry in pending if entry not in taken], moments.ROLES)
+    cautions = []
+    for name in names:
+        for key in keys_of(table, name):
+            table, codes = _without_codes(table, key, name)
+            cautions += codes
+    return table, cautions
+
+
+def keys_of(table: Table, name: str) -> list[str]:
+    """The column of a stress; or those of its minimum and its maximum."""
+    return [name] if roles.has(table, name) else [f"{name}_{extreme}" for extreme in EXTREMES]
+
+
+def _from_months_across(table: Table, names: Collection[str]) -> Table:
+    """One row for each year or place, under the names of the months."""
+    months = [key for key, column in roles.free(table).items() if month_number(column.header)]
+    if len(months) < 12 or len(names) != 1:
+        return table
+    (name,) = names
+    blocks = [Block({name: key}, {"month": table.columns[key].header}) for key in months]
+    return stacked(table, blocks, "one column a month")
+
+
+def _with_stress(table: Table, name: str) -> Table:
+    if roles.has(table, name):
+        return table
+    columns = roles.free(table)
+    own = [key for key in roles.headed(table, name) if roles.is_mostly_numbers(columns[key])]
+    bare = roles.headed(table, *EXTREMES, plain=True) if name == "temperature" and not own else []
+    extremes = [[key for key in own + bare if extreme in columns[key].heading.mentions] for extreme in EXTREMES]
+    middle = [key for key in own if key not in extremes[0] + extremes[1]]
+    if any(extremes) and not roles.called(table, name):
+        if not middle and all(len(keys) == 1 for keys in extremes) and extremes[0] != extremes[1]:
+            for extreme, (key,) in zip(EXTREMES, extremes, strict=True):
+                table = _as_extreme(table, key, name, extreme)
+            return table
+        choices = roles.each_as(table, name, middle or own + bare)
+        if middle and all(extremes):
+            ignored = [columns[key].header for key in middle]
+            choices.append(table.remedy("Take half of the time at each extreme, which is cautious.", ignore=ignored))
+        headers = roles.quoted(columns[key].header for key in own + bare)
+        raise table.question(f"it has {headers}. Which is to stand for the {name}?", choices)
+    table = roles.with_stresses(table, [name])
+    if not roles.has(table, name):
+        numbers = [key for key, column in columns.items() if roles.is_mostly_numbers(column)]
+        likely = [key for key in numbers if columns[key].heading.role in (None, "value", "summary", "site")]
+        headers = roles.quoted(column.header for column in table.columns.values())
+        message = f"{table.name} has no {name} column; its header reads {headers}. Add one, or say which it is."
+        raise DataError(message, choices=roles.each_as(table, name, likely))
+    return table
+
+
+def _as_extreme(table: Table, key: str, name: str, extreme: str) -> Table:
+    """Give a column the role of a stress, so that it takes that one's unit, and then move it to its own name."""
+    table = roles.assign(table, key, name, "its header")
+    if stated := table.statement.options.get("units", {}).get(name):
+        table = table.with_unit(name, stated)
+    return roles.assign(table, name, f"{name}_{extreme}", "its header; it stands for half of the time")
+
+
+def _without_codes(table: Table, key: str, name: str) -> tuple[Table, list[Caution]]:
+    """A maker's code for no reading becomes an empty cell: a word, a legend's code, or a usual one far off the rest."""
+    column = table.columns[key]
+    coded = np.isin(column.numbers, _in_legend(table))
+    if column.is_text and not column.is_numeric():
+        coded |= column.where(lambda text: text.casefold() in _WORDS or re.fullmatch("[-*#?.]{2,}", text) is not None)
+    if name in ("temperature", "humidity"):
+        coded |= _far_codes(column.numbers)
+    if not coded.any():
+        return table, []
+    codes = roles.quoted(column.take(coded).distinct[0], 4)
+    message = (
+        f"{table.place(int(np.argmax(coded)), key)}: {codes} is taken as a code for no reading, in "
+        f"{format_number(coded.sum())} of {format_number(len(table))} rows. If the logger was beyond its range "
+        "then, the result leaves out the harshest hours. List the code under data.missing to confirm it."
+    )
+    return options.with_blanks(table, {key: coded}), [Caution("no-reading-code", message)]
+
+
+def _in_legend(table: Table) -> list[float]:
+    """The numbers in notes such as "-99 = missing"."""
+    notes = [folded(text) for source in table.sources for text in source.notes.values()]
+    clauses = [clause for note in notes for clause in re.split("[;；]|, ", note)]
+    words = [word for word in CELLS["no_reading"] if len(word) > 4 or not word.isascii()]
+    numbers = [re.findall(r"-?\d+(?:\.\d+)?", clause) for clause in clauses if any(word in clause for word in words)]
+    return [float(each[0]) for each in numbers if len(each) == 1 and abs(float(each[0])) >= 99]
+
+
+def _far_codes(values: Array) -> Mask:
+    usual = np.isin(values, _CODES)
+    others = values[~usual & np.isfinite(values)]
+    if not usual.any() or not len(others):
+        return np.zeros(len(values), dtype=bool)
+    margin = max(_FAR, np.ptp(others) / 2)
+    return np.asarray(usual & ((values < others.min() - margin) | (values > others.max() + margin)))
+
+
+def check_one_site(table: Table, timing: moments.Timing) -> list[Caution]:
+    """Ask about a column of names whose records overlap in time. Records that follow each other get a warning."""
+    repeats = len(np.unique(timing.moments)) < 0.75 * len(table)
+    for key, column in table.columns.items():
+        if key != "site" and (column.why or not _may_name_sites(column, repeats)):
+            continue
+        names, index = column.distinct
+        if len(names) == 1 or (timing.hours is not None and roles.has(table, "duration")):
+            continue
+        if key != "site" and len(np.unique([timing.moments.astype(int), index], axis=1)[0]) < 0.9 * len(table):
+            continue
+        if _overlap(timing.moments, index) or not timing.dated:
+            choices = [table.remedy(f"Use '{name}'.", only={column.header: name}) for name in names if name]
+            pooled = table.remedy("They are one climate.", ignore=[column.header])
+            text = f"the column '{column.header}' sets several records apart: {roles.quoted(names)}. Which is wanted?"
+            raise table.question(text, [*choices[: roles.MOST_CHOICES], pooled])
+        message = (
+            f"In {table.name}, {roles.quoted(names)} follow one another in '{column.header}', and are taken as one "
+            "record. To use one alone, name it in data.only."
+        )
+        return [Caution("pooled-groups", message)]
+    return []
+
+
+def _may_name_sites(column: Column, repeats: bool) -> bool:
+    return repeats and roles.is_label(column) and len(column.distinct[0]) <= max(len(column.cells) // 4, 2)
+
+
+def _overlap(moments: Array, index: Array) -> bool:
+    """Whether the spans of some groups of moments do."""
+    seconds = moments.astype(int)
+    first, last = np.full(index.max() + 1, seconds.max()), np.full(index.max() + 1, seconds.min())
+    np.minimum.at(first, index, seconds)
+    np.maximum.at(last, index, seconds)
+    order = np.argsort(first)
+    return bool((first[order][1:] < last[order][:-1]).any() or len(np.unique(first)) < len(first))
+
+
+def unused(table: Table) -> list[Caution]:
+    """Weather has more stresses than a model reads, so a humidity that is left over needs no warning."""
+    return leftovers.unused(table, [key for key, each in roles.free(table).items() if each.heading.role != "humidity"])

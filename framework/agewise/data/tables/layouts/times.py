@@ -1,0 +1,78 @@
+"""Finding a test's column of times, and turning dates and time points into numbers."""
+
+import numpy as np
+
+from agewise.data.arrays import Array
+from agewise.data.tables import roles
+from agewise.data.tables.column import Column
+from agewise.data.tables.dates import numbered_dates
+from agewise.data.tables.table import Table
+from agewise.data.tables.timepoints import in_one_unit, time_point
+from agewise.data.units import format_unit, is_known, unit
+
+UNIT_WORDS = ("hour", "day", "week", "month", "year")
+"""Headers that are a time in that unit, unless they are parts of a date."""
+
+
+def with_time(table: Table) -> Table:
+    """Find the time: by our name for it, by the words of a header, or by a unit such as `Month`."""
+    worded = [
+        key for key in roles.headed(table, "time") if not table.columns[key].heading.mentions & {"entry", "start"}
+    ]
+    plain = [key for key in worded if table.columns[key].heading.plain]
+    units = [key for key in roles.headed(table, *UNIT_WORDS, plain=True) if not table.columns[key].holds_dates()]
+    loose = [key for key in (*worded, *roles.headed(table, *UNIT_WORDS)) if may_be_times(table.columns[key])]
+    return roles.choose(table, "time", roles.called(table, "time"), plain + units, loose)
+
+
+def may_be_times(column: Column) -> bool:
+    """Whether a column holds numbers, or time points such as 3M."""
+    return roles.is_mostly_numbers(column) or all(map(time_point, filter(None, column.distinct[0][:20])))
+
+
+def with_serial_dates(table: Table, name: str) -> Table:
+    """Numbers under a header that says "date" are a spreadsheet's serial days, or digits such as 20240331."""
+    column = table.columns.get(name)
+    if column is None or column.cells.dtype.kind == "M" or is_known(column.unit):
+        return table
+    if "timestamp" not in column.heading.mentions or not column.is_numeric():
+        return table
+    moments = numbered_dates(column.numbers)
+    return table if moments is None else table.with_column(name, cells=moments)
+
+
+def with_time_points(table: Table) -> Table:
+    """Times written as Initial, 3M or 2 weeks become numbers in one unit."""
+    column = table.columns.get("time")
+    if column is None or not column.is_text or column.is_numeric() or column.holds_dates():
+        return table
+    texts, index = column.distinct
+    points = [point for text in texts[:1000] if (point := time_point(text))]
+    if len(points) < len(texts):
+        if any(point.unit for point in points):
+            complaint = "is not a time like the others. Write it as 0, Initial, 3M or 14 d"
+            table.refuse(column.where(lambda text: time_point(text) is None), "time", complaint)
+        return table
+    wanted = column.unit if unit(column.unit).kind == "time" else ""
+    if not wanted and any(point.unit for point in points) and any(point.value and not point.unit for point in points):
+        bare = column.where(lambda text: text[-1].isdigit() and text[0].isdigit() and float(text) > 0)
+        table.refuse(bare, "time", "has no unit, but other times have. Give it one")
+    in_minutes = column.where(lambda text: text.endswith("m") and text[:-1].strip().isdigit())
+    if wanted == "min":
+        points = [time_point(text + "in") or point for text, point in zip(texts, points, strict=True)]
+    elif not wanted and any(point.unit in ("h", "s") for point in points):
+        table.refuse(in_minutes, "time", "may be months or minutes. Write mo or min")
+    values, symbol = in_one_unit(points, wanted)
+    for source in table.sources:
+        source.facts["time_points_in"] = format_unit(symbol) or "no unit"
+    return table.with_column("time", cells=np.array(values)[index], unit=symbol or column.unit)
+
+
+def since(table: Table, name: str, moments: Array, origin: Array | np.datetime64) -> Table:
+    """The table with a column of dates replaced by the time since an origin: in days if they are whole."""
+    days = (moments - origin) / np.timedelta64(1, "D")
+    table.refuse(days < 0, name, "is before the start of the test. Correct one of the two")
+    for source in table.sources:
+        source.facts["time_from"] = str(origin) if np.ndim(origin) == 0 else "each unit's first date"
+    whole = not np.nan_to_num(days % 1).any()
+    return table.with_column(name, cells=days if whole else 24 * days, unit="d" if whole else "h")

@@ -1,0 +1,92 @@
+"""Accounting for what has no role: the columns that are left over, and the notes below a table."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from agewise.data.tables import roles
+from agewise.data.tables.column import Column
+from agewise.data.tables.table import Table
+from agewise.data.units import Conditions, Quantity, is_known
+from agewise.errors import Caution, StudyError
+
+BESIDE_THE_READINGS = "it stands beside the readings, but is not one of them"
+_STRESSES = ("temperature", "humidity", "voltage")
+
+
+def constant_stresses(table: Table, keys: Collection[str]) -> Conditions:
+    """Those of some columns that hold one value of a stress."""
+    stresses = {}
+    for key in keys:
+        column = table.columns[key]
+        if _is_stress(column) and column.is_numeric() and _is_constant(column) and np.isfinite(column.numbers[0]):
+            stresses[key] = Quantity(float(column.numbers[0]), column.unit)
+    return stresses
+
+
+def refuse_varying_stresses(table: Table, keys: Collection[str]) -> None:
+    """With no acceleration model, units at several levels of a stress would be pooled."""
+    for key in keys:
+        column = table.columns[key]
+        if column.why == BESIDE_THE_READINGS:
+            continue
+        if (_is_stress(column) or key in _STRESSES) and not _is_constant(column):
+            remedy = "list it under data.ignore" if column.origins else "keep one level with data.only"
+            raise StudyError(
+                f"In {table.name} the stress '{column.header}' varies, but there is no acceleration model, so "
+                f"unlike units would be pooled. Set `acceleration` and `use`, or {remedy}."
+            )
+
+
+def unused(table: Table, keys: Collection[str]) -> list[Caution]:
+    """Warnings that name the columns `keys`, and quote any notes with numbers in them.
+
+    An empty column, a row number and a column that the study selects rows by need no warning.
+    """
+    options = table.statement.options
+    selecting = {*options.get("exclude", ()), *options.get("only", ())}
+    headers = [
+        column.header
+        for key in keys
+        if not roles.is_empty(column := table.columns[key]) and not selecting & {key, column.header}
+    ]
+    cautions = []
+    if headers:
+        message = (
+            f"Not used from {table.name}: {roles.quoted(headers)}. Name a stress in `use`, map a column that has "
+            "another meaning with data.columns, and list the rest under data.ignore."
+        )
+        cautions.append(Caution("unused-column", message))
+    for source in table.sources:
+        skipped = table.statement.listed("skip_rows")
+        notes = {row: text for row, text in source.notes.items() if any(map(str.isdigit, text)) and row not in skipped}
+        if notes:
+            message = (
+                f"Not used from {source.name}: {roles.quoted(notes.values(), 3)}, below the table from row "
+                f"{min(notes)}. Put any data in the table, and list the rows of mere notes under data.skip_rows."
+            )
+            cautions.append(Caution("unused-note", message))
+    return cautions
+
+
+def without_row_numbers(table: Table) -> Table:
+    """The table with its free columns of row numbers accounted for and taken away."""
+    for key, column in roles.free(table).items():
+        if column.heading.role in (None, "number", "property") and roles.is_row_number(column):
+            table = set_aside(table, key, "it counts 1, 2, 3 …", "row number")
+    return table
+
+
+def set_aside(table: Table, key: str, why: str, role: str) -> Table:
+    """The table without a column that has a role, but plays no part in the result."""
+    table = roles.assign(table, key, role, why)
+    return table.without_column(role)
+
+
+def _is_stress(column: Column) -> bool:
+    return is_known(column.unit) and Quantity(0, column.unit).kind not in ("time", "capacitance")
+
+
+def _is_constant(column: Column) -> bool:
+    values = column.numbers if column.is_numeric() else column.cells
+    return bool((values == values[0]).all() or column.blanks().all())
