@@ -22,7 +22,7 @@ mpmath.mp.dps = 60
         (ours.Gamma(400, 0.1), stats.gamma(400, scale=0.1)),
         (ours.InverseGaussian(40, 200), stats.invgauss(40 / 200, scale=200)),
     ],
-    ids=str,
+    ids=lambda each: getattr(each, "name", "scipy"),
 )
 def test_agrees_with_scipy(model, reference):
     times, fractions = np.array([20.0, 37, 45, 70]), np.array([0.99, 0.5, 0.01])

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -97,33 +98,44 @@ def report(result: Path, page: Path | None, figures: Path | None) -> None:
 @click.option("--sheet", help="A workbook's sheet, by its name.")
 @click.option("--encoding", help="A text file's encoding.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
-@click.option("--dates", type=click.Choice(["day-first", "month-first", "year-first"]), help="The order in a date.")
-def inspect(as_json: bool, **options: str | None) -> None:
-    """Show how a data file is understood: its format, encoding, columns, units and rows."""
-    from rich.console import Console
-
-    from agewise.cli.inspection import inspected
-    from agewise.report.tables import file_tables
-    from agewise.report.terminal import print_tables
+@click.option(
+    "--dates", type=click.Choice(["day-first", "month-first", "year-first", "serial"]), help="The order in a date."
+)
+@click.option(
+    "--as",
+    "kind",
+    type=click.Choice(["lives", "readings", "specimens", "record", "parts"]),
+    help="The kind of data. By default, the likeliest.",
+)
+def inspect(as_json: bool, kind: Any, **options: str | None) -> None:
+    """Show how a data file is understood: its format, its rows, and each column's role with the reason for it."""
+    from agewise.cli.inspection import inspected, print_inspection
 
     with _refusals():
-        found = inspected({key: value for key, value in options.items() if value}, Registry())
+        description = inspected({key: value for key, value in options.items() if value}, kind, Registry())
     if as_json:
-        click.echo(json.dumps(found, indent=2))
+        click.echo(json.dumps(description, indent=2))
     else:
-        print_tables(file_tables([found]), Console())
+        print_inspection(description)
 
 
 @main.command()
 @click.argument("method")
 @click.argument("folder", default=".", type=_PATH)
-def new(method: str, folder: Path) -> None:
+@click.option("--data", metavar="FILE", type=_PATH, help="Write it for your own table, with what is left to decide.")
+def new(method: str, folder: Path, data: Path | None) -> None:
     """Write an example study for an analysis, with its data. Overwrites nothing."""
+    from agewise.cli.drafts import write_draft
     from agewise.cli.examples import write_example
 
     with _refusals():
-        written = write_example(Registry(), method, folder)
-    click.echo(f"Wrote {' and '.join(map(str, written))}.\nRun it with: agewise run {written[0]}")
+        if data:
+            study, decisions = write_draft(Registry(), method, data, folder)
+            click.echo(f"Wrote {study}." + (f" Settle the {decisions} marked DECIDE in it." if decisions else ""))
+        else:
+            study, *others = write_example(Registry(), method, folder)
+            click.echo(f"Wrote {' and '.join(map(str, [study, *others]))}.")
+    click.echo(f"Run it with: agewise run {study}")
 
 
 @main.command()

@@ -55,8 +55,8 @@ class Sides:
 class Comparison(Analysis[F]):
     """The base of an analysis of natural and accelerated readings."""
 
-    natural: Table = setting(help="Readings from natural storage: unit, time and value.")
-    accelerated: Table = setting(help="Readings from the test, at one stress.")
+    natural: Table = setting(holds="readings", help="Readings from natural storage: unit, time and value.")
+    accelerated: Table = setting(holds="readings", help="Readings from the test, at one stress.")
     time_unit: str | None = setting(None, help="The unit of times in the result. By default, the natural data's.")
 
     def sides_read(self, least: int) -> Sides:

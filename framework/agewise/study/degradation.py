@@ -46,7 +46,7 @@ class DegradationFindings(UseFindings):
 class Degradation(Estimation[F]):
     """The base of an analysis of readings."""
 
-    data: Table = setting(help="The readings: unit, time, value and the stresses.")
+    data: Table = setting(holds="readings", help="The readings: unit, time, value and the stresses.")
     trajectory: tuple[Trajectory, ...] = setting(help='A trajectory, a list of candidates, or "auto".')
     threshold: Threshold = setting(help='Failure: a level, "5 ± 0.2 V", { lower, upper }, or { change = "1 %" }.')
     response: Literal["log"] | None = setting(None, help="Model the logarithm of the readings.")

@@ -24,8 +24,7 @@ def rows_as_settings(
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each row's place, and its settings. A column is a setting, or a parameter of a model that the row names."""
     contracts = {key: kind for key, kind in annotations.items() if isinstance(kind, type) and issubclass(kind, Model)}
-    installed = [entry.component for kind in contracts.values() for entry in context.registry.entries(kind)]
-    parameters = {name for model in installed for name in declared_parameters(model)}
+    parameters = {name for contract in contracts.values() for name in parameter_names(contract, context)}
     table = parts_of(table, {*annotations, *parameters, "stress"})
     remarks = [key for key, column in roles.free(table).items() if not roles.is_mostly_numbers(column)]
     context.cautions.extend(leftovers.unused(table, remarks))
@@ -55,6 +54,11 @@ def rows_as_settings(
                     f"{suggest(key, [*owners, *annotations])} List other columns under `ignore`."
                 )
         yield table.place(row), settings
+
+
+def parameter_names(contract: type[Model], context: Context) -> set[str]:
+    """Those of every installed model of one kind."""
+    return {name for entry in context.registry.entries(contract) for name in declared_parameters(entry.component)}
 
 
 def _shared_name(table: Table, key: str) -> str:

@@ -8,7 +8,7 @@ import os
 import types
 import typing
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import attrs
 
@@ -25,6 +25,9 @@ from agewise.study.sources import load_table
 from agewise.study.stresses import read_conditions, read_profile
 
 T = TypeVar("T")
+Kind: TypeAlias = Literal["lives", "readings", "specimens", "record", "parts"]
+"""What a table holds. Specimens are readings that each destroy their unit."""
+
 _annotations: Callable[[Any], dict[str, Any]] = functools.cache(typing.get_type_hints)
 _WORDS = {float: "a number", int: "a whole number", str: "text in quotes", bool: "true or false"}
 
@@ -36,17 +39,26 @@ class Setting:
     help: str = ""
     domain: Domain = REAL
     least: float = -math.inf
+    holds: Kind | None = None
 
 
 _UNDECLARED = Setting()
 
 
-def setting(default: Any = attrs.NOTHING, *, help: str, domain: Domain = REAL, least: float = -math.inf) -> Any:
+def setting(
+    default: Any = attrs.NOTHING,
+    *,
+    help: str,
+    domain: Domain = REAL,
+    least: float = -math.inf,
+    holds: Kind | None = None,
+) -> Any:
     """Declare a setting. Its annotation says how it is read, and the default is written as in a study.
 
-    A number, or each of a list of them, must be inside `domain` and no less than `least`.
+    A number, or each of a list of them, must be inside `domain` and no less than `least`. A table may say
+    what it `holds`, so that tools can show how it will be read.
     """
-    return attrs.field(default=default, metadata={Setting: Setting(help, domain, least)})
+    return attrs.field(default=default, metadata={Setting: Setting(help, domain, least, holds)})
 
 
 def replicates_setting(help: str, least: int = 100) -> Any:
@@ -88,6 +100,12 @@ def read_settings(cls: type, given: object, context: Context, skip: Collection[s
                 _check(values[name], declared)
     faults.raise_any()
     return values
+
+
+def model_kind(cls: type, name: str) -> type[Model] | None:
+    """The kind of model that a setting takes, alone or in a list, if it takes one."""
+    annotation = _annotations(cls)[name]
+    return next((each for each in (annotation, *_parts(annotation)[1]) if _is_model(each)), None)
 
 
 def _fields(cls: Any) -> dict[str, Any]:

@@ -69,14 +69,13 @@ def _joined(tables: list[Table], options: Mapping[str, Any]) -> Table:
     table = functools.reduce(Table.followed_by, tables)
     if not len(table):
         raise DataError(f"data.exclude leaves no rows of {table.name}. Exclude less.")
+    order = None if options.get("dates") == "serial" else options.get("dates")
     if "origin" in options:
-        (origin,), *others = readings_of(
-            np.array([str(options["origin"])], dtype=object), options.get("dates")
-        ).values()
+        (origin,), *others = readings_of(np.array([str(options["origin"])], dtype=object), order).values()
         if np.isnat(origin) or others:
             raise StudyError(f'origin: {brief(options["origin"])} is not a clear date. Write it as "2024-03-31".')
     failed = tuple(text_of(code) for code in listed(options.get("failed", [])))
-    return attrs.evolve(table, dates=options.get("dates"), origin=origin, failed=failed, statement=statement)
+    return attrs.evolve(table, dates=order, origin=origin, failed=failed, statement=statement)
 
 
 def _read(path: object, options: Mapping[str, Any], context: Context) -> tuple[str, Sheet]:

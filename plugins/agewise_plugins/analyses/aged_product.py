@@ -113,7 +113,7 @@ class AgedProduct(Analysis[AgedFindings]):
     """
 
     name = "aged-product"
-    data: Table = setting(help="The readings: unit, time from new, and value.")
+    data: Table = setting(holds="readings", help="The readings: unit, time from new, and value.")
     test_start: Quantity = setting(domain=POSITIVE, help="The age at which the test began. A reading then is natural.")
     estimator: Literal["joint", "two-stage"] = setting("joint", help="How the factor is estimated.")
     trajectory: tuple[Trajectory, ...] = setting("power", help="A trajectory, or a list to set side by side.")

@@ -22,7 +22,7 @@ class Phase:
     name: str | None = setting(None, help="What it is called.")
     share: Quantity = setting(domain=POSITIVE, help='Of the year: 0.25, "25 %" or "3 month".')
     stress: Conditions = setting({}, help="Its constant stresses.")
-    data: Table | None = setting(None, help="Its record, for the stresses that vary.")
+    data: Table | None = setting(None, holds="record", help="Its record, for the stresses that vary.")
 
 
 @attrs.frozen(kw_only=True)
@@ -130,7 +130,7 @@ class Climate(Analysis[ClimateFindings]):
 
     name = "climate"
     acceleration: AccelerationModel = setting(help="The model, with its parameters.")
-    data: Table | None = setting(None, help="The record.")
+    data: Table | None = setting(None, holds="record", help="The record.")
     gaps: Literal["skip", "hold"] = setting("skip", help='With "hold", each reading lasts until the next.')
     use: Conditions = setting({}, help="Any stresses that are constant at the site, and so not in the record.")
     mission: tuple[Phase, ...] = setting((), help="In place of `data`: phases, each with a share, and stress or data.")

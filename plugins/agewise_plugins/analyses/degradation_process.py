@@ -27,7 +27,7 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
     """
 
     name = "degradation-process"
-    data: Table | None = setting(None, help="The readings: unit, time, value and the stresses.")  # type: ignore[assignment]
+    data: Table | None = setting(None, holds="readings", help="The readings: unit, time, value and the stresses.")  # type: ignore[assignment]
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A monotone trajectory, candidates, or "auto".')
     process: tuple[DegradationProcess, ...] = setting("wiener", help='A process, a list of candidates, or "auto".')
 

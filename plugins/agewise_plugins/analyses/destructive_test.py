@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from agewise import NotEstimableError, StudyError
-from agewise.data import Array, Quantity, Threshold
+from agewise.data import Array, Quantity, Table, Threshold
 from agewise.fitting import (
     Estimate,
     Fit,
@@ -70,6 +70,7 @@ class DestructiveTest(Degradation[DestructiveFindings]):
     """
 
     name = "destructive-test"
+    data: Table = setting(holds="specimens", help="One row for each specimen: time, value and the stresses.")
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
     required_life: Quantity | None = setting(None, domain=POSITIVE, help="The life to give the thermal index for.")
 

@@ -19,7 +19,7 @@ class LifeTest(LifeAssessment[LifeFindings]):
     """
 
     name = "life-test"
-    data: Table = setting(help="The life data.")
+    data: Table = setting(holds="lives", help="The life data.")
 
     def compute(self) -> LifeFindings:
         self.accelerations()

@@ -66,7 +66,9 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
 
     name = "pseudo-life"
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
-    failures: Table | None = setting(None, help="Life data. A failure replaces the pseudo-life of the unit it names.")
+    failures: Table | None = setting(
+        None, holds="lives", help="Life data. A failure replaces the pseudo-life of the unit it names."
+    )
 
     def compute(self) -> PseudoLifeFindings:
         readings = self.readings()

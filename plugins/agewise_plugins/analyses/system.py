@@ -124,7 +124,7 @@ class System(Analysis[SystemFindings]):
     """
 
     name = "system"
-    components: tuple[Part, ...] = setting(help="The parts: a list, or a table of data.")
+    components: tuple[Part, ...] = setting(holds="parts", help="The parts: a list, or a table of data.")
     use: Conditions = setting(help="The stresses in use.")
     test: tuple[Conditions, ...] = setting((), help="The stresses in the test, or a list of several.")
     life_at: tuple[float, ...] = setting((0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give the life at.")

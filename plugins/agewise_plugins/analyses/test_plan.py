@@ -110,7 +110,7 @@ class TestPlan(Analysis[PlanFindings]):
     test: Conditions = setting({}, help="The stresses in the test.")
     acceleration_factor: float | None = setting(None, domain=POSITIVE, help="The factor itself, in place of a model.")
     time_unit: str | None = setting(None, help="The unit of times in the result. By default, the duration's or life's.")
-    data: Table | None = setting(None, help="The finished test, as life data.")
+    data: Table | None = setting(None, holds="lives", help="The finished test, as life data.")
 
     @property
     def level(self) -> Level:

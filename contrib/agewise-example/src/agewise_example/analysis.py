@@ -25,7 +25,7 @@ class FailureRate(Analysis[RateFindings]):
     """Failures divided by the total time on test, with Garwood's interval. It takes the rate as constant."""
 
     name = "failure-rate"
-    data: Table = setting(help="Life data, at one stress.")
+    data: Table = setting(holds="lives", help="Life data, at one stress.")
 
     def compute(self) -> RateFindings:
         data = LifeData.from_table(self.data)

@@ -49,7 +49,7 @@ class ShelfLife(Analysis[ShelfLifeFindings]):
     """
 
     name = "shelf-life"
-    data: Table = setting(help="The readings: unit (the batch), time and value.")
+    data: Table = setting(holds="readings", help="The readings: unit (the batch), time and value.")
     threshold: Threshold = setting(help="The acceptance criterion: a level, or { lower, upper }.")
     confidence: float = setting(0.95, domain=PROBABILITY, help="Of the limit on the mean.")
     significance: float = setting(0.25, domain=PROBABILITY, help="Batches are pooled when a test's p is above this.")

@@ -40,11 +40,11 @@ class Header:
 def familiarity(row: Row) -> tuple[int, bool, int]:
     """How much a row looks like a header: its familiar names, whether it is free of data, and its width."""
     cells = [cell for cell in row[:_WIDEST] if cell]
-    names = {split_header(cell)[0] for cell in cells if is_familiar(cell)}
+    familiar = [heading_of(cell) for cell in cells if is_familiar(cell)]
     if _has_data(row):
         # Beside numbers, only a time heads a table: that of readings, with the units' numbers as the other headers.
-        return len(names & {"time", "timestamp"}), False, len(cells)
-    return len(names), True, len(cells)
+        return len({each.role for each in familiar} & {"time", "timestamp"}), False, len(cells)
+    return len({each.name for each in familiar}), True, len(cells)
 
 
 def find_header(head: Sequence[Row]) -> Header:
@@ -72,7 +72,15 @@ def _main_row(head: Sequence[Row]) -> int:
     last = with_data[-1] if with_data else len(head) - 1
     widths = [look[2] for look in looks[last // 2 : last + 1]]
     usual = np.median(widths)
-    return max(range(max(last, 1)), key=lambda place: (2 * looks[place][2] > usual, *looks[place]))
+
+    def is_wide(place: int) -> bool:
+        """A row counts together with the next, where that fills in its gaps as a second row of the header does."""
+        row, following = head[place], head[min(place + 1, len(head) - 1)]
+        continued = looks[place][2] > 1 and bool(row[0]) and not following[0] and len(row) == len(following)
+        corner = not row[0] and looks[place][0] > 0  # a data frame's index has no header
+        return bool(2 * (looks[place][2] + corner + (looks[place + 1][2] if continued else 0)) > usual)
+
+    return max(range(max(last, 1)), key=lambda place: (is_wide(place), *looks[place]))
 
 
 def _has_data(row: Row) -> bool:

@@ -10,7 +10,7 @@ from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity, is_known
 from agewise.errors import Caution, StudyError
 
-BESIDE_THE_READINGS = "it stands beside the readings, but is not one of them"
+_BESIDE_THE_READINGS = "it is left over: it is no unit's readings"
 _STRESSES = ("temperature", "humidity", "voltage")
 
 
@@ -19,6 +19,8 @@ def constant_stresses(table: Table, keys: Collection[str]) -> Conditions:
     stresses = {}
     for key in keys:
         column = table.columns[key]
+        if column.why == _BESIDE_THE_READINGS:
+            continue
         if _is_stress(column) and column.is_numeric() and _is_constant(column) and np.isfinite(column.numbers[0]):
             stresses[key] = Quantity(float(column.numbers[0]), column.unit)
     return stresses
@@ -28,7 +30,7 @@ def refuse_varying_stresses(table: Table, keys: Collection[str]) -> None:
     """With no acceleration model, units at several levels of a stress would be pooled."""
     for key in keys:
         column = table.columns[key]
-        if column.why == BESIDE_THE_READINGS:
+        if column.why == _BESIDE_THE_READINGS:
             continue
         if (_is_stress(column) or key in _STRESSES) and not _is_constant(column):
             remedy = "list it under data.ignore" if column.origins else "keep one level with data.only"
@@ -71,10 +73,20 @@ def unused(table: Table, keys: Collection[str]) -> list[Caution]:
 
 def without_row_numbers(table: Table) -> Table:
     """The table with its free columns of row numbers accounted for and taken away."""
+    first = next(iter(table.columns))
     for key, column in roles.free(table).items():
-        if column.heading.role in (None, "number", "property") and roles.is_row_number(column):
+        role = column.heading.role
+        worded = role == "number" and not any(map(str.isdigit, column.header))
+        if (worded or (key == first and role in (None, "property"))) and roles.is_row_number(column):
             table = set_aside(table, key, "it counts 1, 2, 3 …", "row number")
     return table
+
+
+def beside_the_readings(table: Table, key: str) -> Table:
+    """The table with a column, such as a mean or a limit, marked as no unit's readings and no stress."""
+    for source in table.sources:
+        source.why |= dict.fromkeys(table.columns[key].origins, _BESIDE_THE_READINGS)
+    return table.with_column(key, why=_BESIDE_THE_READINGS)
 
 
 def set_aside(table: Table, key: str, why: str, role: str) -> Table:

@@ -32,7 +32,7 @@ KEYS = {
     "fill": "Columns in which an empty cell repeats the one above.",
     "missing": "Codes for an empty cell.",
     "decimal": "The decimal mark.",
-    "dates": "The order of day and month.",
+    "dates": "The order of day and month, or that numbers are a spreadsheet's serial dates.",
     "origin": "The date of time 0, where times are dates.",
     "sheet": "A workbook's sheet: its name, or its number from 1.",
     "encoding": "A text file's encoding.",
@@ -40,7 +40,7 @@ KEYS = {
 }
 CHOICES = {
     "decimal": (".", ","),
-    "dates": get_args(DateOrder),
+    "dates": (*get_args(DateOrder), "serial"),
     "counts": ("separate", "cumulative", "incremental", "exact"),
     "layout": ("wide", "long"),
 }

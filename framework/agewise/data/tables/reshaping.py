@@ -7,7 +7,6 @@ import numpy as np
 
 from agewise.data.tables import roles
 from agewise.data.tables.column import Column
-from agewise.data.tables.headers import STRESS_KINDS, Heading
 from agewise.data.tables.table import Table
 from agewise.data.units import Quantity, unit
 
@@ -80,28 +79,3 @@ def _repeated(table: Table, name: str, values: Sequence[Quantity | str]) -> Colu
         cells = np.array([value.to(first.unit) for value in values if isinstance(value, Quantity)], dtype=float)
         return Column(name, first.unit, cells.repeat(len(table)), why="the headers", origins=(), stated=True)
     return Column(name, "", np.array(values, dtype=object).repeat(len(table)), why="the headers", origins=())
-
-
-def stresses_in(heading: Heading, wanted: Mapping[str, Quantity]) -> dict[str, Quantity]:
-    """The levels of stress in a header, each under the name of the wanted stress of its kind, or else the usual one."""
-    usual = {kind: name for name, kind in STRESS_KINDS.items()}
-    names = usual | {quantity.kind: name for name, quantity in wanted.items()}
-    stresses = {}
-    for level in heading.levels:
-        kind = level.quantity.kind
-        if kind in names and kind != "time" and level.clear:
-            stresses[names[kind]] = Quantity(level.quantity.value, "%RH") if kind == "percentage" else level.quantity
-    # "95 %" alone is more often a quantile or a share than a humidity.
-    if stresses.keys() == {"humidity"} and "humidity" not in wanted:
-        return {}
-    return stresses
-
-
-def level_columns(table: Table, wanted: Mapping[str, Quantity]) -> dict[str, dict[str, Quantity]]:
-    """For each free column whose header is a level of stress, that level."""
-    levels = {key: stresses_in(column.heading, wanted) for key, column in roles.free(table).items()}
-    levels = {key: stresses for key, stresses in levels.items() if stresses}
-    if len({frozenset(stresses) for stresses in levels.values()}) > 1:
-        headers = roles.quoted(table.columns[key].header for key in levels)
-        raise table.question(f"the headers {headers} do not name the same stresses. Give each one all of them.", ())
-    return levels

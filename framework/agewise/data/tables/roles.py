@@ -10,10 +10,9 @@ import numpy as np
 
 from agewise.data.tables import options
 from agewise.data.tables.column import Column
-from agewise.data.tables.headers import STRESS_KINDS
 from agewise.data.tables.table import Table, unit_as
-from agewise.data.units import is_difference, unit
-from agewise.errors import Remedy, StudyError
+from agewise.data.units import is_known, unit
+from agewise.errors import DataError, Remedy
 
 MOST_CHOICES = 8
 
@@ -108,31 +107,16 @@ def ignoring(table: Table, *keys: str) -> Remedy:
     return table.remedy(f"{quoted(headers)} {'have' if keys[1:] else 'has'} no bearing on the result.", ignore=headers)
 
 
-def with_stresses(table: Table, names: Iterable[str]) -> Table:
-    """Find the column of each stress, where there is one: by its name, by the words of its header, or by its unit."""
-    for name in names:
-        steady = [key for key in headed(table, name) if not is_difference(table.columns[key].heading.name)]
-        plain = [key for key in steady if key in headed(table, name, plain=True)]
-        numeric = [key for key in steady if is_mostly_numbers(table.columns[key])]
-        kind = STRESS_KINDS.get(name) if name != "humidity" else None
-        by_unit = [key for key in headed(table, None) if unit(table.columns[key].unit).kind == kind]  # type: ignore[arg-type]
-        by_unit = [key for key in by_unit if table.columns[key].unit not in ("F", "C")]
-        table = choose(table, name, called(table, name), plain, numeric, by_unit)
-    return table
+def lacking(table: Table, role: str, choices: Iterable[Remedy]) -> DataError:
+    """The error for a role that no column has."""
+    headers = quoted(column.header for column in table.columns.values())
+    message = f"{table.name} has no {role} column; its header reads {headers}. Add one, or name it in data.columns."
+    return DataError(message, choices=choices)
 
 
-def with_test_stresses(table: Table) -> Table:
-    """The table with a column for each stress that the study's `test` gives to all of its units."""
-    for name, quantity in table.statement.test.items():
-        table = with_stresses(table, [name])
-        if has(table, name):
-            raise StudyError(
-                f"`test` gives the {name}, but {table.name} has it too, in '{table.columns[name].header}'. "
-                "Remove it from `test`, or list the column under data.ignore."
-            )
-        column = Column(name, quantity.unit, np.full(len(table), quantity.value), why="`test`", origins=(), stated=True)
-        table = table.with_new_column(name, column)
-    return table
+def is_unclaimed(table: Table, key: str, role: str) -> bool:
+    """Whether the only column that could have a role may be given it: it has no header, or the study gives its unit."""
+    return table.columns[key].heading.unnamed or role in table.statement.options.get("units", {})
 
 
 def ask_to_fill(table: Table, names: Iterable[str]) -> None:
@@ -179,7 +163,7 @@ def is_label(column: Column) -> bool:
 
 def is_row_number(column: Column) -> bool:
     """Whether a column counts 1, 2, 3 … or 0, 1, 2 …. Under a header such as "No.", it may skip some or start again."""
-    if column.unit or (column.is_text and not is_mostly_numbers(column)) or column.cells.dtype.kind == "M":
+    if is_known(column.unit) or (column.is_text and not is_mostly_numbers(column)) or column.cells.dtype.kind == "M":
         return False
     numbers = column.numbers
     steps = np.diff(numbers)

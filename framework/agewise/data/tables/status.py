@@ -144,7 +144,8 @@ def _all_but(table: Table, name: str, codes: list[object]) -> Mask:
     survived = column.matches(codes)
     if "" in codes:
         survived |= column.blanks()
-    table.refuse(column.blanks() & ~survived, name, 'is empty. Fill it in, or list "" in data.censored')
+    if column.heading.role == "status":
+        table.refuse(column.blanks() & ~survived, name, 'is empty. Fill it in, or list "" in data.censored')
     others = ~survived & column.matches([word for word in _SURVIVED if len(word) > 1 and word not in _EVERYDAY])
     table.refuse(others, name, "reads as a survivor, but data.censored does not list it. Correct one of the two")
     if not survived.any() and len(column.distinct[0]) > 1:

@@ -9,7 +9,7 @@ from agewise.data.arrays import Array, Indices
 from agewise.data.tables import roles
 from agewise.data.tables.column import Column
 from agewise.data.tables.table import Table
-from agewise.errors import Caution
+from agewise.errors import Caution, DataError
 
 COUNTS = ("tested", "failures", "survivors")
 _FRACTION = re.compile(r"(\d+)\s*/\s*(\d+)")
@@ -34,9 +34,17 @@ def with_counts(table: Table) -> Table:
     if not roles.has(table, "failures", "survivors"):
         # With a status, each row is a group that shares it. With none, nothing says how many of them failed.
         return _without_failures(table) if roles.has(table, "tested") else table
+    if _has_open_span(table):
+        return roles.assign(table, "failures", "count", "a row with no end counts the survivors")
     if roles.has(table, "count") and not roles.has(table, "tested"):
         table = roles.assign(table, "count", "tested", "the study names it as the count, and it stands beside failures")
     return roles.choose(table, "tested", *_counting(table, "count", ()), why="it stands beside a count of failures")
+
+
+def _has_open_span(table: Table) -> bool:
+    """Whether failures are counted by intervals, of which the last has no end."""
+    others = roles.has(table, "tested", "survivors", "count") or roles.headed(table, "count")
+    return not others and roles.has(table, "end") and bool(table.columns["end"].blanks().any())
 
 
 def _counting(table: Table, role: str, flag_roles: tuple[str, ...], *, flags: bool = False) -> list[list[str]]:
@@ -128,7 +136,7 @@ def as_spans(table: Table, stresses: list[str]) -> tuple[Table, list[Caution]]:
     if meaning != "separate":
         for rows in lots:
             start[rows] = np.append(0, time[rows][:-1])
-            if roles.has(table, "tested"):
+            if _has_totals(table):
                 failures[rows], survivors[rows] = _of_one_lot(table, rows, tested[rows], failures[rows], meaning)
     if spans:
         start = np.nan_to_num(table.elapsed("start", symbol, blanks=True))
@@ -211,12 +219,10 @@ def _meaning(
     series = [rows for rows in lots if len(np.unique(time[rows])) > 1]
     names = [table.columns[name].distinct[1] for name in ("unit", "lot") if roles.has(table, name)]
     level = [rows for rows in series if not np.ptp(tested[rows])]
-    if not roles.has(table, "tested") and roles.has(table, "failures"):
-        if not _PASSED & set(table.columns["survivors"].heading.words):
-            if not roles.has(table, "time"):
-                return "incremental", []
-            raise _question(table, "when did the failures come?", ["exact", "incremental", "separate"])
-        level = [rows for rows in level if failures[rows].any()]
+    if not _has_totals(table):
+        if not roles.has(table, "time"):
+            return "incremental", []
+        raise _question(table, "when did the failures come?", ["exact", "incremental", "separate"])
     doubtful = [rows for rows in series if names and not any(np.ptp(name[rows]) for name in names)]
     doubtful += [rows for rows in level if np.ptp(failures[rows]) and (np.diff(failures[rows]) >= 0).all()]
     for rows in series:
@@ -227,7 +233,8 @@ def _meaning(
     if doubtful:
         numbers = ", ".join(map(str, np.sort(table.rows[doubtful[0]])[:6]))
         text = f"rows {numbers} may be one lot that was read several times. Are the counts cumulative?"
-        raise _question(table, text, ["cumulative", "incremental", "separate"])
+        possible = [each for each in ("cumulative", "incremental") if _adds_up(table, lots, tested, failures, each)]
+        raise _question(table, text, [*possible, "separate"])
     if not level or names:
         return "separate", []
     message = (
@@ -237,7 +244,25 @@ def _meaning(
     return "separate", [Caution("repeated-units", message)]
 
 
-def _question(table: Table, text: str, meanings: list[str]) -> Exception:
+def _has_totals(table: Table) -> bool:
+    """Whether each row counts all that were on test, as "passed" and "failed" do, and "suspended" does not."""
+    if roles.has(table, "tested") or not roles.has(table, "failures"):
+        return True
+    passed = bool(_PASSED & set(table.columns["survivors"].heading.words))
+    return passed or table.statement.options.get("counts") == "cumulative"
+
+
+def _adds_up(table: Table, lots: list[Indices], tested: Array, failures: Array, meaning: str) -> bool:
+    """Whether the counts can have some meaning at all."""
+    try:
+        for rows in lots:
+            _of_one_lot(table, rows, tested[rows], failures[rows], meaning)
+    except DataError:
+        return False
+    return True
+
+
+def _question(table: Table, text: str, meanings: list[str]) -> DataError:
     return table.question(text, [table.remedy(_MEANINGS[meaning], counts=meaning) for meaning in meanings])
 
 
@@ -256,5 +281,8 @@ def _of_one_lot(table: Table, rows: Indices, tested: Array, failures: Array, mea
         refuse(failures < 0, "shows fewer failures than before, so they are not cumulative. Correct it, or data.counts")
     on_test = tested if np.ptp(tested) else tested - np.cumsum(failures) + failures
     leaving = on_test - failures - np.append(on_test[1:], 0)
+    if meaning == "cumulative":
+        # It would not be known whether the number tested includes those that had failed.
+        refuse(np.append(leaving[:-1] > 0, False), "is cumulative, but units leave the lot. Count new failures alone")
     refuse(leaving < 0, "leaves fewer units than the lot's next row has. If the lots differ, name them in a lot column")
     return failures, leaving

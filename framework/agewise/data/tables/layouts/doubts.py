@@ -16,10 +16,12 @@ _MANY = 10  # units that are not likely to fail at one moment
 def ask_about_lives(table: Table, stresses: list[str], counted: bool) -> None:
     """Ask about any free column that looks like a status, a count, or a truncation. `counted` tables have counts."""
     has_status = counted or roles.has(table, *status.COLUMNS)
+    if not has_status and roles.has(table, "end"):
+        has_status = bool(table.columns["end"].blanks().any())  # a survivor's end is left empty
     for key, column in roles.free(table).items():
         if roles.is_empty(column):
             continue
-        if not has_status and roles.has(table, "time"):
+        if not has_status:
             _ask_if_status(table, key)
         if not counted and not roles.has(table, "count") and _may_be_counts(column):
             choice = table.remedy("It is how many units each row stands for.", columns={"count": column.header})
@@ -35,12 +37,14 @@ def _ask_if_status(table: Table, key: str) -> None:
     column = table.columns[key]
     header, texts = column.header, column.distinct[0][:200]
     survived = [text for text in texts if status.speaks_of_survival(text)]
-    near = status.resembles(column) or (len(texts) <= 4 and status.is_near_name(column.heading))
+    near = status.resembles(column) or (len(texts) <= 4 and status.is_near_name(column.heading) and "%" not in header)
     # A mode or a cause is given for each failure, and is left empty for a survivor.
     if column.heading.mentions & {"mode", "failed", "failures", "status"} and column.blanks().any():
         survived += [text for text in texts if text.lower() in BLANKS]
     if survived and len(survived) < len(texts):
         choices = [_marking(table, header, survived)]
+        if "" in texts and "" not in survived:
+            choices.append(_marking(table, header, [*survived, ""]))
     elif survived or near:
         choices = [_marking(table, header, [text]) for text in texts[:4]]
     elif column.heading.mentions & {"failed", "failures", "censored", "survivors"} and column.is_numeric():

@@ -9,7 +9,8 @@ from agewise.data.tables.column import Column
 from agewise.data.tables.headers import TIMES
 from agewise.data.tables.layouts import counts, times
 from agewise.data.tables.layouts.doubts import ask_about_lives, pooled_names
-from agewise.data.tables.reshaping import Block, level_columns, stacked
+from agewise.data.tables.reshaping import Block, stacked
+from agewise.data.tables.stresses import level_columns, with_stresses
 from agewise.data.tables.summaries import without_summary_rows
 from agewise.data.tables.table import Table
 from agewise.data.units import Conditions
@@ -23,7 +24,7 @@ def lives_of(table: Table, use: Conditions) -> tuple[Table, list[Caution]]:
     table, pending = roles.begin(table)
     table = leftovers.without_row_numbers(without_summary_rows(table))
     table = _from_level_columns(table, use)
-    table = roles.with_test_stresses(roles.with_stresses(table, use))
+    table = with_stresses(table, use)
     stresses = [name for name in use if roles.has(table, name)]
     table = _with_times(_from_two_lists(table))
     table = _with_names(table)
@@ -94,7 +95,10 @@ def _from_two_lists(table: Table) -> Table:
     lists = lists or roles.headed(table, "failed", "failures", "censored", "survivors", plain=True)
     failing = [key for key in lists if _speaks_of(table.columns[key]) == "failed"]
     surviving = [key for key in lists if _speaks_of(table.columns[key]) == "censored"]
-    if len(lists) > len(failing) + len(surviving) or roles.has(table, *status.COLUMNS) or roles.called(table, "status"):
+    others = [key for key in lists if key not in failing + surviving]
+    if len(failing) == len(others) == 1 and not surviving and not roles.has(table, "failure_times"):
+        _ask_if_end_of_test(table, *failing, *others)
+    if others or roles.has(table, *status.COLUMNS) or roles.called(table, "status"):
         failing = surviving = []
     if roles.has(table, "failure_times", "suspension_times") or (failing and surviving):
         table = roles.choose(roles.choose(table, "failure_times", failing), "suspension_times", surviving)
@@ -115,6 +119,15 @@ def _from_two_lists(table: Table) -> Table:
         failed = ~table.columns["failure_times"].blanks()
         table = options.with_blanks(table, {"suspension_times": failed})
     return _without_padding(stacked(table, blocks, "a list of failures and a list of survivors"))
+
+
+def _ask_if_end_of_test(table: Table, failures: str, other: str) -> None:
+    """A unit with no time of failure may have survived until a time in another column."""
+    first, second = table.columns[failures], table.columns[other]
+    if second.heading.role == "time" and not second.blanks().any():
+        lists = {"failure_times": first.header, "suspension_times": second.header}
+        choice = table.remedy(f"Such a unit survived until its '{second.header}'.", columns=lists, layout="long")
+        table.refuse(first.blanks(), failures, "is empty. Give a survivor's time as 1500+", [choice])
 
 
 def _speaks_of(column: Column) -> str | None:
@@ -162,16 +175,27 @@ def _with_times(table: Table) -> Table:
         table = roles.choose(table, name, roles.headed(table, name, plain=True))
     if not roles.has(table, "time", "end"):
         table = roles.choose(table, "time", roles.called(table, "timestamp"))
-    if not roles.has(table, "time", "start", "end"):
-        numbers = [key for key, column in roles.free(table).items() if roles.is_mostly_numbers(column)]
-        choices = roles.each_as(table, "time", numbers)
-        if numbers[1:]:
-            choices.append(table.remedy("Every column of numbers is a list of lives.", layout="wide"))
-        headers = roles.quoted(column.header for column in table.columns.values())
-        raise DataError(f"{table.name} has no time column; its header reads {headers}. Which is it?", choices=choices)
+    if not roles.has(table, "time", "end"):
+        table = _with_only_numbers(table)
     for name in TIMES:
         table = times.with_serial_dates(table, name) if roles.has(table, name) else table
+    if roles.has(table, "start") and roles.has(table, "end"):
+        times.ask_if_serial_dates(table, ["start", "end"])
     return times.with_time_points(table) if roles.has(table, "time") else table
+
+
+def _with_only_numbers(table: Table) -> Table:
+    """No header names the time. A lone column of numbers with no header is it; otherwise, ask."""
+    columns = roles.free(table)
+    counting = (*counts.COUNTS, "count", "other")
+    keys = [key for key, each in columns.items() if times.may_be_times(each) and each.heading.role not in counting]
+    if len(keys) == 1 and not roles.has(table, "start") and roles.is_unclaimed(table, keys[0], "time"):
+        return roles.assign(table, keys[0], "time", "no other column holds numbers")
+    keys += [key for key, column in columns.items() if column.holds_dates()]
+    choices = roles.each_as(table, "end" if roles.has(table, "start") else "time", keys)
+    if keys[1:] and not roles.has(table, "start"):
+        choices.append(table.remedy("Every column of numbers is a list of lives.", layout="wide"))
+    raise roles.lacking(table, "time", choices)
 
 
 def _has_plain_span(table: Table) -> bool:

@@ -68,12 +68,12 @@ def _with_timestamp(table: Table) -> Table:
         return table
     columns = roles.free(table)
     dates = [key for key, column in columns.items() if column.holds_dates() or _holds_months(column)]
-    worded = [key for key in roles.headed(table, "timestamp", "time") if key in dates or _is_numbered(columns[key])]
+    worded = [key for key in roles.headed(table, "timestamp", "time") if key in dates or is_dates(columns[key])]
     named = [key for key in roles.called(table, "timestamp") if key in dates or not roles.headed(table, "month")]
     # Local time beside UTC gives the same steps, so the first will do.
     table = roles.choose(table, "timestamp", named[:1], worded[:1])
     table = roles.choose(table, "timestamp", dates[:1], why="it holds dates")
-    digits = [key for key, column in columns.items() if _is_numbered(column) and column.numbers[0] > 1e7]
+    digits = [key for key, column in columns.items() if is_dates(column) and column.numbers[0] > 1e7]
     return roles.choose(table, "timestamp", digits, why="its numbers are dates")
 
 
@@ -84,7 +84,7 @@ def _holds_months(column: Column) -> bool:
     return not any(np.isnat(moments[0]) for moments in readings_of(column.cells[:1], None).values())
 
 
-def _is_numbered(column: Column) -> bool:
+def is_dates(column: Column) -> bool:
     """Whether a column holds dates as numbers."""
     if not roles.is_mostly_numbers(column) or len(np.unique(column.numbers[:1000])) < min(len(column.cells), 2):
         return False
@@ -214,7 +214,7 @@ def _durations(table: Table) -> Array:
 
 
 def _from_spans(table: Table) -> Timing:
-    if table.columns["start"].is_numeric() and not _is_numbered(table.columns["start"]):
+    if table.columns["start"].is_numeric() and not is_dates(table.columns["start"]):
         hours, moments, dated = table.numbers("end") - table.numbers("start"), _UNDATED + np.arange(len(table)), False
     else:
         moments, dated = _dates(table, "start"), True
@@ -262,7 +262,7 @@ def _from_parts(table: Table) -> Array:
         return np.asarray(
             assembled(year, year * 0 + 1, year * 0 + 1) + np.rint(86400 * (days - 1)).astype(int) + seconds
         )
-    if _holds_months(table.column("month")) or table.holds_dates("month") or _is_numbered(table.columns["month"]):
+    if _holds_months(table.column("month")) or table.holds_dates("month") or is_dates(table.columns["month"]):
         return _dates(table, "month")
     texts, index = table.labels("month")
     month = np.array([month_number(text) for text in texts])[index]

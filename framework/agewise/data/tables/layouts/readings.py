@@ -5,10 +5,11 @@ import numpy as np
 from agewise.data.arrays import Indices
 from agewise.data.tables import leftovers, roles
 from agewise.data.tables.layouts import naming, times, wide
+from agewise.data.tables.stresses import with_stresses
 from agewise.data.tables.summaries import without_summary_rows
 from agewise.data.tables.table import Table
 from agewise.data.units import Conditions
-from agewise.errors import Caution, DataError
+from agewise.errors import Caution
 
 ROLES = ("unit", "time", "value")
 
@@ -19,7 +20,7 @@ def readings_of(table: Table, use: Conditions, *, destructive: bool) -> tuple[Ta
     table = wide.from_times_across(without_summary_rows(table))
     table = _with_time(table)
     table = wide.from_level_columns(table, use)
-    table = roles.with_test_stresses(roles.with_stresses(table, use))
+    table = with_stresses(table, use)
     stresses = [name for name in use if roles.has(table, name)]
     roles.ask_to_fill(table, stresses)
     table, cautions = _with_values(table, stresses, destructive)
@@ -37,11 +38,16 @@ def _with_time(table: Table) -> Table:
     table = roles.choose(table, "time", roles.called(table, "timestamp"), roles.headed(table, "timestamp", plain=True))
     table = roles.choose(table, "time", dates, why="it holds dates")
     if not roles.has(table, "time"):
-        headers = roles.quoted(column.header for column in table.columns.values())
-        keys = [key for key, column in roles.free(table).items() if times.may_be_times(column)]
-        message = f"{table.name} has no time column; its header reads {headers}. Add one, or say which it is."
-        raise DataError(message, choices=roles.each_as(table, "time", keys))
-    return times.with_time_points(times.with_serial_dates(table, "time"))
+        columns = roles.free(table)
+        keys = [key for key, column in columns.items() if times.may_be_times(column)]
+        first = columns[keys[0]] if keys else None
+        corner = first and first.heading.unnamed and not all(column.heading.unnamed for column in columns.values())
+        if not (first and corner) or roles.is_row_number(first) or (np.diff(first.numbers) <= 0).any():
+            raise roles.lacking(table, "time", roles.each_as(table, "time", keys))
+        table = roles.assign(table, keys[0], "time", "it has no header, and its numbers rise")
+    table = times.with_serial_dates(table, "time")
+    times.ask_if_serial_dates(table, ["time"])
+    return times.with_time_points(table)
 
 
 def _with_values(table: Table, stresses: list[str], destructive: bool) -> tuple[Table, list[Caution]]:
@@ -62,9 +68,7 @@ def _with_values(table: Table, stresses: list[str], destructive: bool) -> tuple[
         return wide.from_unit_columns(table, keys)
     if not keys:
         numbers = [key for key, column in roles.free(table).items() if roles.is_mostly_numbers(column)]
-        headers = roles.quoted(column.header for column in table.columns.values())
-        message = f"{table.name} has no value column; its header reads {headers}. Add one, or say which it is."
-        raise DataError(message, choices=roles.each_as(table, "value", numbers))
+        raise roles.lacking(table, "value", roles.each_as(table, "value", numbers))
     keys = [key for key in keys if _drifts(table, key)] or keys
     if len(keys) > 1:
         headers = roles.quoted(table.columns[key].header for key in keys)

@@ -11,11 +11,12 @@ from agewise.data.tables.column import Column
 from agewise.data.tables.dates import month_number
 from agewise.data.tables.layouts import moments
 from agewise.data.tables.reshaping import Block, stacked
+from agewise.data.tables.stresses import with_stress
 from agewise.data.tables.summaries import without_summary_rows
 from agewise.data.tables.table import Table
 from agewise.data.tables.vocabulary import CELLS, folded
 from agewise.data.units import format_number
-from agewise.errors import Caution, DataError
+from agewise.errors import Caution
 
 EXTREMES = ("minimum", "maximum")
 _CODES = np.array([float(code) for code in CELLS["no_reading_codes"]])
@@ -77,13 +78,14 @@ def _with_stress(table: Table, name: str) -> Table:
             choices.append(table.remedy("Take half of the time at each extreme, which is cautious.", ignore=ignored))
         headers = roles.quoted(columns[key].header for key in own + bare)
         raise table.question(f"it has {headers}. Which is to stand for the {name}?", choices)
-    table = roles.with_stresses(table, [name])
+    table = with_stress(table, name)
     if not roles.has(table, name):
         numbers = [key for key, column in columns.items() if roles.is_mostly_numbers(column)]
         likely = [key for key in numbers if columns[key].heading.role in (None, "value", "summary", "site")]
-        headers = roles.quoted(column.header for column in table.columns.values())
-        message = f"{table.name} has no {name} column; its header reads {headers}. Add one, or say which it is."
-        raise DataError(message, choices=roles.each_as(table, name, likely))
+        likely = [key for key in likely if not (roles.is_row_number(columns[key]) or moments.is_dates(columns[key]))]
+        if len(likely) != 1 or not roles.is_unclaimed(table, likely[0], name):
+            raise roles.lacking(table, name, roles.each_as(table, name, likely))
+        return roles.assign(table, likely[0], name, "no other column can be it")
     return table
 
 

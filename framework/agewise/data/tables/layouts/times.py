@@ -12,6 +12,7 @@ from agewise.data.units import format_unit, is_known, unit
 
 UNIT_WORDS = ("hour", "day", "week", "month", "year")
 """Headers that are a time in that unit, unless they are parts of a date."""
+_RECENT_SERIALS = (32_874, 51_136)  # 1990 to 2040
 
 
 def with_time(table: Table) -> Table:
@@ -35,10 +36,27 @@ def with_serial_dates(table: Table, name: str) -> Table:
     column = table.columns.get(name)
     if column is None or column.cells.dtype.kind == "M" or is_known(column.unit):
         return table
-    if "timestamp" not in column.heading.mentions or not column.is_numeric():
+    stated = table.statement.options.get("dates") == "serial"
+    if not ("timestamp" in column.heading.mentions or stated) or not column.is_numeric():
         return table
     moments = numbered_dates(column.numbers)
     return table if moments is None else table.with_column(name, cells=moments)
+
+
+def ask_if_serial_dates(table: Table, names: list[str]) -> None:
+    """Times with no unit that all lie among the serial numbers of recent dates may be those."""
+    columns = [table.columns[name] for name in names]
+    if any(column.unit or not column.is_numeric() for column in columns):
+        return
+    numbers = np.concatenate([column.numbers for column in columns])
+    if (
+        np.isfinite(numbers).any()
+        and _RECENT_SERIALS[0] < np.nanmin(numbers)
+        and np.nanmax(numbers) < _RECENT_SERIALS[1]
+    ):
+        choices = [table.remedy(f"They are {word}.", units=dict.fromkeys(names, word)) for word in ("hours", "cycles")]
+        text = f"the numbers in '{columns[0].header}' may be dates, as a spreadsheet counts them. Are they?"
+        raise table.question(text, [table.remedy("They are dates.", dates="serial"), *choices])
 
 
 def with_time_points(table: Table) -> Table:

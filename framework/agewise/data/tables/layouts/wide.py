@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
-from agewise.data.tables import leftovers, roles
+from agewise.data.tables import leftovers, roles, status
 from agewise.data.tables.column import Column
 from agewise.data.tables.dates import looks_like_date
 from agewise.data.tables.headers import BRACKETED, STRESS_KINDS
 from agewise.data.tables.layouts.times import UNIT_WORDS
-from agewise.data.tables.reshaping import Block, level_columns, stacked
+from agewise.data.tables.reshaping import Block, stacked
+from agewise.data.tables.stresses import level_columns
 from agewise.data.tables.summaries import is_summary_of
 from agewise.data.tables.table import Table
 from agewise.data.tables.timepoints import TimePoint, in_one_unit, time_point
@@ -18,7 +19,7 @@ from agewise.data.units import Conditions, Quantity, describe_conditions, is_kno
 from agewise.errors import Caution
 
 _WORKED_OUT = ("summary", "statistic", "minimum", "maximum", "limit")
-_NO_READING = (*_WORKED_OUT, "note", "other", "timestamp", "time", "count", "tested", "number", "status", "entry")
+_NO_READING = (*_WORKED_OUT, "note", "other", "timestamp", "time", "count", "tested", "number", "entry")
 
 
 def from_times_across(table: Table) -> Table:
@@ -43,7 +44,11 @@ def from_times_across(table: Table) -> Table:
     else:
         return table
     table = _with_row_names(table, {block.keys["value"] for block in blocks})
-    return stacked(_with_extras(table), blocks, "one column a time")
+    tall = stacked(table, blocks, "one column a time")
+    for key, column in roles.free(tall).items():
+        if column.heading.role not in (*STRESS_KINDS, "unit", "lot") and column.is_numeric() and column.unit:
+            tall = leftovers.beside_the_readings(tall, key)
+    return tall
 
 
 def _time_in(column: Column) -> TimePoint | None:
@@ -120,7 +125,8 @@ def reading_columns(table: Table) -> list[str]:
     for key, column in roles.free(table).items():
         if roles.is_mostly_numbers(column) and not _is_worked_out(column):
             heading = column.heading
-            if not (heading.role in _NO_READING and (heading.plain or not _is_numbered(column))):
+            is_status = heading.role in status.COLUMNS and status.is_coded(column) and len(column.distinct[0]) <= 2
+            if not is_status and not (heading.role in _NO_READING and (heading.plain or not _is_numbered(column))):
                 keys.append(key)
     stresses = [key for key in keys if table.columns[key].heading.role in STRESS_KINDS]
     series = [key for key in stresses if _is_numbered(table.columns[key])]
@@ -146,7 +152,7 @@ def from_unit_columns(table: Table, keys: list[str]) -> tuple[Table, list[Cautio
     names = [name if names.count(name) == 1 else f"{name} ({place})" for place, name in enumerate(names, 1)]
     blocks = [Block({"value": key}, {"unit": name}) for key, name in zip(keys, names, strict=True)]
     for key in set(reading_columns(table)) - set(keys):
-        table = table.with_column(key, why=leftovers.BESIDE_THE_READINGS)
+        table = leftovers.beside_the_readings(table, key)
     return stacked(_with_extras(table), blocks, "one column a unit"), cautions
 
 
@@ -223,5 +229,5 @@ def _with_extras(table: Table) -> Table:
     """The table with summaries marked as such, so that one in volts is not taken for a stress."""
     for key, column in roles.free(table).items():
         if _is_worked_out(column):
-            table = table.with_column(key, why=leftovers.BESIDE_THE_READINGS)
+            table = leftovers.beside_the_readings(table, key)
     return table

@@ -1,0 +1,86 @@
+"""Finding a table's stresses: in columns of their own, in cells such as "85 °C / 85 %RH", or in headers."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from agewise.data.tables import leftovers, roles
+from agewise.data.tables.column import Column
+from agewise.data.tables.headers import STRESS_KINDS, Heading, heading_of
+from agewise.data.tables.table import Table
+from agewise.data.units import Conditions, Quantity, is_difference, unit
+from agewise.errors import StudyError
+
+_MOST_CONDITIONS = 200
+
+
+def with_stresses(table: Table, use: Conditions) -> Table:
+    """The table with a column for each stress in `use` that it holds, and for each that the study's `test` gives."""
+    for name in dict.fromkeys([*use, *table.statement.test]):
+        table = with_stress(table, name)
+    table = _from_conditions(table, use)
+    for name, quantity in table.statement.test.items():
+        if roles.has(table, name):
+            raise StudyError(
+                f"`test` gives the {name}, but {table.name} has it too, in '{table.columns[name].header}'. "
+                "Remove it from `test`, or list the column under data.ignore."
+            )
+        cells = np.full(len(table), quantity.value)
+        table = table.with_new_column(name, Column(name, quantity.unit, cells, why="`test`", origins=(), stated=True))
+    return table
+
+
+def with_stress(table: Table, name: str) -> Table:
+    """Find the column of a stress, if there is one: by its name, by the words of its header, or by its unit."""
+    columns = roles.free(table)
+    worded = [key for key in roles.headed(table, name) if not is_difference(columns[key].heading.name)]
+    plain = [key for key in worded if columns[key].heading.plain]
+    numeric = [key for key in worded if roles.is_mostly_numbers(columns[key])]
+    unknown = [key for key, column in columns.items() if column.heading.role is None and column.unit not in ("F", "C")]
+    by_unit = [key for key in unknown if unit(columns[key].unit).kind == STRESS_KINDS.get(name) and name != "humidity"]
+    return roles.choose(table, name, roles.called(table, name), plain, numeric, by_unit)
+
+
+def _from_conditions(table: Table, use: Conditions) -> Table:
+    """Stresses that have no column may be written out in one, as in "Ta = 125 °C, 3.6 V"."""
+    lacking = [name for name in use if not roles.has(table, name) and name not in table.statement.test]
+    for key, column in roles.free(table).items() if lacking else ():
+        if not column.is_text or len(column.distinct[0]) > _MOST_CONDITIONS:
+            continue
+        texts, index = column.distinct
+        levels = [stresses_in(heading_of(text), use) for text in texts]
+        if not any(all(name in level for level in levels) for name in lacking):
+            continue
+        table = leftovers.set_aside(table, key, "its cells are levels of stress", "conditions")
+        for name in [name for name in levels[0] if all(name in level for level in levels)]:
+            symbol = levels[0][name].unit
+            cells = np.array([level[name].to(symbol) for level in levels])[index]
+            if not roles.has(table, name):
+                table = table.with_new_column(name, Column(column.header, symbol, cells, why="its cells", stated=True))
+        break
+    return table
+
+
+def stresses_in(heading: Heading, wanted: Mapping[str, Quantity]) -> dict[str, Quantity]:
+    """The levels of stress in a header, each under the name of the wanted stress of its kind, or else the usual one."""
+    usual = {kind: name for name, kind in STRESS_KINDS.items()}
+    names = usual | {quantity.kind: name for name, quantity in wanted.items()}
+    stresses = {}
+    for level in heading.levels:
+        kind = level.quantity.kind
+        if kind in names and kind != "time" and level.clear:
+            stresses[names[kind]] = Quantity(level.quantity.value, "%RH") if kind == "percentage" else level.quantity
+    # "95 %" alone is more often a quantile or a share than a humidity.
+    if stresses.keys() == {"humidity"} and "humidity" not in wanted:
+        return {}
+    return stresses
+
+
+def level_columns(table: Table, wanted: Mapping[str, Quantity]) -> dict[str, dict[str, Quantity]]:
+    """For each free column whose header is a level of stress, that level."""
+    levels = {key: stresses_in(column.heading, wanted) for key, column in roles.free(table).items()}
+    levels = {key: stresses for key, stresses in levels.items() if stresses}
+    if len({frozenset(stresses) for stresses in levels.values()}) > 1:
+        headers = roles.quoted(table.columns[key].header for key in levels)
+        raise table.question(f"the headers {headers} do not name the same stresses. Give each one all of them.", ())
+    return levels

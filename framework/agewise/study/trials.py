@@ -1,0 +1,80 @@
+"""Reading a table as one kind of data, when no analysis has said which stresses it is to hold."""
+
+from collections.abc import Sequence
+
+from agewise.data import LifeData, Readings, Record
+from agewise.data.tables import roles
+from agewise.data.tables.column import Column
+from agewise.data.tables.headers import STRESS_KINDS
+from agewise.data.tables.layouts import wide
+from agewise.data.tables.layouts.parts import parts_of
+from agewise.data.tables.stresses import level_columns
+from agewise.data.tables.table import Table
+from agewise.data.tables.timepoints import time_point
+from agewise.data.tables.vocabulary import VOCABULARY, setting_called
+from agewise.data.units import Quantity
+from agewise.errors import Caution
+from agewise.models import Model
+from agewise.study.context import Context
+from agewise.study.rows import parameter_names
+from agewise.study.settings import Kind
+
+_USUAL_UNITS = {"temperature": "degC", "humidity": "%RH"}
+_DATED = ("timestamp", "year", "month", "day", "day_of_year", "duration")
+_OF_LIVES = ("status", "failed", "censored", "failures", "survivors", "tested", "count", "end", "entry")
+
+
+def likely_kind(table: Table) -> Kind:
+    """The kind of data that a table's headers and contents suggest."""
+    columns = roles.free(table)
+    if {"distribution", "parameters"} & {setting_called(column.header) for column in columns.values()}:
+        return "parts"
+    found = {column.heading.role for column in columns.values() if column.heading.plain}
+    measured = [key for key in wide.reading_columns(table) if _may_be_readings(columns[key])]
+    weather = roles.headed(table, "temperature", "humidity") and not level_columns(table, {})
+    dated = any(column.holds_dates() or set(_DATED) & column.heading.mentions for column in columns.values())
+    if found & set(_OF_LIVES) and "value" not in found:
+        return "lives"
+    of_units = found & {"unit", "lot", "value"} or wide.are_a_series(table, measured)
+    if weather and (dated or "time" not in found) and not of_units:
+        return "record"
+    across = sum(bool(point and point.unit) for point in map(time_point, (each.header for each in columns.values())))
+    timed = dated or roles.headed(table, "time", "week", "hour")
+    return "readings" if across > 1 or (measured and timed) else "lives"
+
+
+def _may_be_readings(column: Column) -> bool:
+    heading = column.heading
+    if heading.role in (*STRESS_KINDS, *_DATED, "hour", "start"):
+        return False
+    return not (heading.plain and heading.role in ("unit", "lot", "site"))
+
+
+def stresses_of(table: Table, kind: Kind) -> dict[str, Quantity]:
+    """The usual stresses that a table holds, each as 0 in its unit. Beside readings, a stress has few levels."""
+    stresses: dict[str, Quantity] = {}
+    for level in level_columns(table, {}).values():
+        stresses |= level
+    for column in roles.free(table).values():
+        name = column.heading.role
+        few = kind == "record" or 2 * len(column.distinct[0]) <= len(table) or kind == "lives"
+        if name in STRESS_KINDS and few and roles.is_mostly_numbers(column) and not column.heading.levels:
+            stresses.setdefault(name, Quantity(0, column.unit or column.heading.implied_unit))
+    if kind == "record":
+        return {name: stresses.get(name, Quantity(0)) for name in ("temperature", *stresses.keys() & {"humidity"})}
+    return stresses
+
+
+def read_as(table: Table, kind: Kind, context: Context) -> Sequence[Caution]:
+    """Read a table as an analysis of that kind of data would, and give the warnings. Its source records the roles."""
+    stresses = stresses_of(table, kind)
+    # Any unit will do to learn whether a column lacks one.
+    use = {name: Quantity(0, each.unit or _USUAL_UNITS.get(name, "")) for name, each in stresses.items()}
+    if kind == "lives":
+        return LifeData.from_table(table, use=use).cautions
+    if kind == "record":
+        return Record.from_table(table, list(stresses)).cautions
+    if kind == "parts":
+        parts_of(table, {*VOCABULARY["settings"], *parameter_names(Model, context)})
+        return ()
+    return Readings.from_table(table, use=use, destructive=kind == "specimens").cautions
