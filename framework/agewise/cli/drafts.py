@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from agewise.component import help_of
-from agewise.data import Conditions, Table
+from agewise.data import Conditions, Quantity, Table
 from agewise.data.tables.stresses import level_columns
 from agewise.errors import AgewiseError, DataError, StudyError
 from agewise.registry import Registry
