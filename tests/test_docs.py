@@ -3,8 +3,10 @@
 A block headed with a file's name is written to that file. A `text` block must be in the last command's output.
 """
 
+import json
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -74,6 +76,20 @@ def test_every_link_leads_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
             assert anchor in [heading.replace("`", "").lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_vocabulary_is_that_of_its_file():
+    page = runpy.run_path(str(ROOT / "docs/vocabulary.py"))["page"]()
+    assert (ROOT / "docs/vocabulary.md").read_text(encoding="utf-8") == page, "Run `python docs/vocabulary.py`."
+
+
+def test_each_layout_in_the_manual_is_read_with_no_question(saved, cli):
+    blocks = BLOCK.findall((ROOT / "docs/data.md").read_text(encoding="utf-8"))
+    tables = {file: text for language, file, text in blocks if language == "csv" and file != "lot.csv"}
+    read = {file: json.loads(cli("inspect", saved(text), "--json").stdout) for file, text in tables.items()}
+    assert {file: (each["kind"], each.get("question")) for file, each in read.items()} == {
+        file: (re.match("[a-z]+", file)[0], None) for file in tables
+    }
 
 
 def test_the_reference_is_that_of_the_declarations():
