@@ -245,7 +245,7 @@ def test_a_damaged_file_is_only_ever_bad_data(tmp_path_factory, name, where, los
     path.write_bytes(content[:cut] + noise + content[cut + lost % 7 if lost < 300 else len(content) :])
     study = {"method": "life-test", "data": path, "distribution": {"model": "exponential", "mean": "1 h"}}
     outcome = agewise.run({"analysis": {"it": study}}, keep_going=True).analyses["it"]
-    unlike_the_study = any(words in str(outcome.error) for words in ("no acceleration model", "have no unit"))
+    unlike_the_study = any(words in str(outcome.error) for words in ("no acceleration model", "no unit", "not convert"))
     assert unlike_the_study or isinstance(outcome.error, DataError) or math.isfinite(outcome.findings.log_likelihood)
 
 

@@ -9,7 +9,7 @@ import attrs
 
 from agewise.component import help_of
 from agewise.data import Conditions, Quantity, Table
-from agewise.data.tables.stresses import level_columns
+from agewise.data.tables.stresses import level_columns, written_out
 from agewise.errors import AgewiseError, DataError, StudyError
 from agewise.registry import Registry
 from agewise.report.text import harmless
@@ -97,7 +97,8 @@ def _data(name: str, declared: Setting, path: str, context: Context) -> tuple[li
     try:
         stresses = stresses_of(table, kind)
         varying = len(level_columns(table, {})) > 1 or any(
-            column.heading.role in stresses and len(column.distinct[0]) > 1 for column in table.columns.values()
+            (column.heading.role in stresses or written_out(column, {})) and len(column.distinct[0]) > 1
+            for column in table.columns.values()
         )
     except DataError as error:
         return _question(name, error), {}, False

@@ -8,7 +8,7 @@ from agewise.data.tables.column import Column
 from agewise.data.tables.headers import STRESS_KINDS
 from agewise.data.tables.layouts import wide
 from agewise.data.tables.layouts.parts import parts_of
-from agewise.data.tables.stresses import level_columns
+from agewise.data.tables.stresses import level_columns, written_out
 from agewise.data.tables.table import Table
 from agewise.data.tables.timepoints import time_point
 from agewise.data.tables.vocabulary import VOCABULARY, setting_called
@@ -60,6 +60,8 @@ def stresses_of(table: Table, kind: Kind) -> dict[str, Quantity]:
         few = kind == "record" or 2 * len(column.distinct[0]) <= len(table) or kind == "lives"
         if name in STRESS_KINDS and few and roles.is_mostly_numbers(column) and not column.heading.levels:
             stresses.setdefault(name, Quantity(0, column.unit or column.heading.implied_unit))
+        for written, quantity in written_out(column, {}).items():
+            stresses.setdefault(written, Quantity(0, quantity.unit))
     if kind == "record":
         return {name: stresses.get(name, Quantity(0)) for name in ("temperature", *stresses.keys() & {"humidity"})}
     return stresses

@@ -147,7 +147,11 @@ class Column:
 
     def is_numeric(self) -> bool:
         """Whether every cell is a number or a blank."""
-        return self.cells.dtype.kind != "M" and not (np.isnan(self.numbers) & ~self.blanks()).any()
+        if not self.is_text:
+            return self.cells.dtype.kind != "M"
+        if not all(is_number(text) or text.lower() in BLANKS for text in self.cells[:1]):
+            return False  # a long column of words need not be read
+        return not (np.isnan(self.numbers) & ~self.blanks()).any()
 
     def matches(self, wanted: Iterable[object]) -> Mask:
         """The rows whose cell equals any of `wanted`, as a number or as text in any letter case."""

@@ -45,20 +45,30 @@ def _from_conditions(table: Table, use: Conditions) -> Table:
     """Stresses that have no column may be written out in one, as in "Ta = 125 °C, 3.6 V"."""
     lacking = [name for name in use if not roles.has(table, name) and name not in table.statement.test]
     for key, column in roles.free(table).items() if lacking else ():
-        if not column.is_text or len(column.distinct[0]) > _MOST_CONDITIONS:
-            continue
-        texts, index = column.distinct
-        levels = [stresses_in(heading_of(text), use) for text in texts]
-        if not any(all(name in level for level in levels) for name in lacking):
+        stresses = written_out(column, use)
+        if not stresses.keys() & set(lacking):
             continue
         table = leftovers.set_aside(table, key, "its cells are levels of stress", "conditions")
-        for name in [name for name in levels[0] if all(name in level for level in levels)]:
-            symbol = levels[0][name].unit
-            cells = np.array([level[name].to(symbol) for level in levels])[index]
+        for name, quantity in stresses.items():
             if not roles.has(table, name):
-                table = table.with_new_column(name, Column(column.header, symbol, cells, why="its cells", stated=True))
+                table = table.with_new_column(
+                    name, Column(column.header, quantity.unit, quantity.value, why="its cells", stated=True)
+                )
         break
     return table
+
+
+def written_out(column: Column, wanted: Conditions) -> dict[str, Quantity]:
+    """The stresses that every cell of a column of text gives a level of, with a value for each row."""
+    if not column.is_text or len(column.distinct[0]) > _MOST_CONDITIONS:
+        return {}
+    texts, index = column.distinct
+    levels = [stresses_in(heading_of(text), wanted) for text in texts]
+    stresses = {}
+    for name, first in levels[0].items():
+        if all(name in level for level in levels):
+            stresses[name] = Quantity(np.array([level[name].to(first.unit) for level in levels])[index], first.unit)
+    return stresses
 
 
 def stresses_in(heading: Heading, wanted: Mapping[str, Quantity]) -> dict[str, Quantity]:
