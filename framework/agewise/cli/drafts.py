@@ -9,7 +9,6 @@ import attrs
 
 from agewise.component import help_of
 from agewise.data import Conditions, Quantity, Table
-from agewise.data.tables.stresses import level_columns, written_out
 from agewise.errors import AgewiseError, DataError, StudyError
 from agewise.registry import Registry
 from agewise.report.text import harmless
@@ -17,7 +16,7 @@ from agewise.study import Analysis
 from agewise.study.context import Context
 from agewise.study.settings import Setting, model_kind
 from agewise.study.sources import load_table
-from agewise.study.trials import likely_kind, read_as, stresses_of
+from agewise.study.trials import has_levels, likely_kind, read_as, stresses_of
 from agewise.toml import toml_key, toml_value
 
 _WIDTH = 110
@@ -96,10 +95,7 @@ def _data(name: str, declared: Setting, path: str, context: Context) -> tuple[li
     kind = declared.holds or likely_kind(table)
     try:
         stresses = stresses_of(table, kind)
-        varying = len(level_columns(table, {})) > 1 or any(
-            (column.heading.role in stresses or written_out(column, {})) and len(column.distinct[0]) > 1
-            for column in table.columns.values()
-        )
+        varying = has_levels(table, kind)
     except DataError as error:
         return _question(name, error), {}, False
     try:

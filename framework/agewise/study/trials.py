@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from agewise.data import LifeData, Readings, Record
 from agewise.data.tables import roles
 from agewise.data.tables.column import Column
@@ -9,7 +11,7 @@ from agewise.data.tables.headers import STRESS_KINDS
 from agewise.data.tables.layouts import wide
 from agewise.data.tables.layouts.parts import parts_of
 from agewise.data.tables.stresses import level_columns, written_out
-from agewise.data.tables.table import Table
+from agewise.data.tables.table import Table, unit_as
 from agewise.data.tables.timepoints import time_point
 from agewise.data.tables.vocabulary import VOCABULARY, setting_called
 from agewise.data.units import Quantity
@@ -51,20 +53,25 @@ def _may_be_readings(column: Column) -> bool:
 
 
 def stresses_of(table: Table, kind: Kind) -> dict[str, Quantity]:
-    """The usual stresses that a table holds, each as 0 in its unit. Beside readings, a stress has few levels."""
+    """The usual stresses that a table holds, each with its values. Beside readings, a stress has few levels."""
     stresses: dict[str, Quantity] = {}
-    for level in level_columns(table, {}).values():
-        stresses |= level
+    levels = list(level_columns(table, {}).values())
+    for name, first in levels[0].items() if levels else ():
+        stresses[name] = Quantity(np.array([level[name].to(first.unit) for level in levels]), first.unit)
     for column in roles.free(table).values():
-        name = column.heading.role
-        few = kind == "record" or 2 * len(column.distinct[0]) <= len(table) or kind == "lives"
-        if name in STRESS_KINDS and few and roles.is_mostly_numbers(column) and not column.heading.levels:
-            stresses.setdefault(name, Quantity(0, column.unit or column.heading.implied_unit))
-        for written, quantity in written_out(column, {}).items():
-            stresses.setdefault(written, Quantity(0, quantity.unit))
+        role = column.heading.role or ("temperature" if column.unit in ("degC", "degF", "K") else "")
+        few = kind in ("record", "lives") or 2 * len(column.distinct[0]) <= len(table)
+        if role in STRESS_KINDS and few and roles.is_mostly_numbers(column) and not column.heading.levels:
+            stresses.setdefault(role, Quantity(column.numbers, unit_as(column, role)))
+        stresses = written_out(column, {}) | stresses
     if kind == "record":
         return {name: stresses.get(name, Quantity(0)) for name in ("temperature", *stresses.keys() & {"humidity"})}
     return stresses
+
+
+def has_levels(table: Table, kind: Kind) -> bool:
+    """Whether a table holds several levels of some stress."""
+    return any(len(np.unique(quantity.value)) > 1 for quantity in stresses_of(table, kind).values())
 
 
 def read_as(table: Table, kind: Kind, context: Context) -> Sequence[Caution]:

@@ -110,9 +110,10 @@ def _with_row_below(names: list[str], row: Row, rest: Sequence[Row], *, after_un
     names = [*names, *[""] * (len(row) - len(names))]
     if holds(rest[0][0]) is Holds.NUMBER and (levels := _as_levels(row)):
         return [_joined(level, name) for level, name in zip(levels, names, strict=True)]
-    if not any(map(_has_data, rest[:_MOST_HEADER_ROWS])):
+    data = next(filter(_has_data, rest[:_MOST_HEADER_ROWS]), None)
+    if data is None:
         return None
-    if not row[0] and rest[0][0] and any(cell and not name for name, cell in zip(names, row, strict=True)):
+    if not row[0] and data[0] and any(cell and not name for name, cell in zip(names, row, strict=True)):
         return [_joined(group, cell) for group, cell in zip(_spread(names, row), row, strict=True)]
     if _has_data(row) or any(cell.casefold() in _STATUS_WORDS and len(cell) > 1 for cell in row):
         return None
@@ -122,7 +123,7 @@ def _with_row_below(names: list[str], row: Row, rest: Sequence[Row], *, after_un
     if not row[0] and any(heading_of(cell).levels for cell in row):
         return [_joined(cell, name) for name, cell in zip(names, row, strict=True)]
     if len(row) > 1 and not any(map(str.isdigit, "".join(row))):
-        above_data = [cell for cell, below in zip(row, rest[0], strict=False) if holds(below) in DATA and cell]
+        above_data = [cell for cell, below in zip(row, data, strict=False) if holds(below) in DATA and cell]
         if after_units or (len(above_data) > 1 and all(holds(cell) is Holds.TEXT for cell in above_data)):
             return [name if is_familiar(name) else _joined(name, cell) for name, cell in zip(names, row, strict=True)]
     return None

@@ -124,7 +124,7 @@ def _from_two_lists(table: Table) -> Table:
 def _ask_if_end_of_test(table: Table, failures: str, other: str) -> None:
     """A unit with no time of failure may have survived until a time in another column."""
     first, second = table.columns[failures], table.columns[other]
-    if second.heading.role == "time" and not second.blanks().any():
+    if second.heading.role in ("time", "end") and not second.holds_dates() and not second.blanks().any():
         lists = {"failure_times": first.header, "suspension_times": second.header}
         choice = table.remedy(f"Such a unit survived until its '{second.header}'.", columns=lists, layout="long")
         table.refuse(first.blanks(), failures, "is empty. Give a survivor's time as 1500+", [choice])
