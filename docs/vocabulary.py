@@ -12,7 +12,7 @@ These are the words that [tables](data.md) are read by. This page is written fro
 A phrase matches a header that has all of its words, in any order, letter case and number. It never matches a part
 of a word, so `country` is no count. A header's role is that of its longest phrase, and among phrases of one length
 that of its last word. A unit outweighs the words: `Failed (h)` holds times. For a header in other words, give its
-role in `data.columns`.
+role in `data.columns`. The time of day is `clock` there.
 """
 CELLS = {
     "failed": "A status: failed",
@@ -26,6 +26,7 @@ CELLS = {
     "not_applicable": "The same, in a record or among parts",
     "no_reading": "No reading, in a record",
     "no_reading_codes": "The same, if far outside the other readings",
+    "the_rest": "Several units, in place of a name",
     "note": "The start of a note below a table",
 }
 

@@ -63,6 +63,16 @@ def warnings(reading):
         ("SN,Hours|A,100|B,200|C,360|平均值,220|Max,360", "100 200 360"),
         ("Owner,Hours|Bob,200|Al,360|Sue,150|Max,100", "200 360 150 100"),
         ("SN,Hours,F/S|A,100,F|B,200,S||F = failed|S = suspended", "100 200+"),
+        ("Hours,Status,Samples|410,F,101|620,F,102|900,S,109", "410 620 900+"),
+        ("Hours,Status,Failure code|410,F,3|620,F,7|900,S,0", "410 620 900+"),
+        ("Failure No.,Hours|1,410|2,620|3,800", "410 620 800"),
+        ("Bolt size,Cycles|1/4,410|3/8,800", "410 800"),
+        ("Hours,S.S.,Acc/Rej,Rej.|1000,77,0/1,2", "0-1000×2 1000+×75"),
+        ("Unit,Operating hours,Failure date,Status|1,410,2024-02-01,F|4,1000,,S", "410 1000+"),
+        ("Unit,Last OK (h),First failed (h)|1,168,500|4,1000,", "168-500 1000+"),
+        ("Interval (h),Failures,Suspensions|0-100,1,0|100-200,2,7", "0-100 100-200×2 200+×7"),
+        ("Hours|<168|200|300+", "0-168 200 300+"),
+        ("Time,Unit|5,h|2,days", "5 48"),
         ("Hours,country,Operator|100,DE,Li|200,FR,Wu", "100 200"),
     ],
 )
@@ -94,13 +104,13 @@ def test_levels_of_stress_are_found_wherever_they_stand(in_ovens, text):
         ),
         (
             "Hours,At risk,Failures|100,50,2|200,48,1|300,40,0",
-            ["0-100×2 100-200 200+×7 300+×40", "0-100×2 100+×48 0-200 200+×47 300+×40"],
+            ["0-100×2 100-200 200+×7 300+×40", "100×2 200 200+×7 300+×40", "0-100×2 100+×48 0-200 200+×47 300+×40"],
         ),
         (
             "time (h),Failures,Suspensions|100,2,0|200,1,3",
             ["100×2 200 200+×3", "0-100×2 100-200 200+×3", "0-100×2 0-200 200+×3"],
         ),
-        ("Lot,Hours,Results|B,1000,1/77", ["0-1000 1000+×76", "0-1000×76 1000+"]),
+        ("Lot,Hours,Results|B,1000,1/77", ["0-1000 1000+×76", "0-1000×76 1000+", "1000"]),
         ("Hours,Failures|100,2|200,3", ["100×2 200×3"]),
         ("Hours,Sample size|1000,77", ["1000+×77", "1000×77", "1000"]),
         ("Hours,mode|100,Crack|200,Censored|300,Leak", ["100 200+ 300", "100 200 300"]),
@@ -108,6 +118,17 @@ def test_levels_of_stress_are_found_wherever_they_stand(in_ovens, text):
         ("Hours,Remarks|100,|200,still running", ["100 200+", "100+ 200+", "100 200"]),
         ("Hours,status|100,1|200,0", ["100 200+", "100+ 200"]),
         ("Hours,status|100,failed|200,censored|300,burnt", ["100 200+ 300", "100 200+ 300+"]),
+        ("time,cens|100,1|300,0", ["100 300+", "100+ 300"]),
+        ("Hours,Status,Weight|100,F,2|200,F,3|300,S,10", ["100×2 200×3 300+×10", "100 200 300+"]),
+        (
+            "Start (h),End (h),Failures,Survivors|0,100,1,49|100,200,2,47",
+            ["0-100 100-200 200+×48", "0-100 100-200×2 200+×47", "0-100 100+×49 100-200×2 200+×47"],
+        ),
+        ("Hours,Survivors|0,50|100,49|200,47", ["0-100 100-200×2 200+×47"]),
+        ("Lot,168 h,500 h|A,0/77,1/77", ["168-500 500+×76", "168-500 500+×76", "168+×77 0-500 500+×76"]),
+        ("Qty,Failure time (h)|2,410|2,620", ["410 620", "410×2 620×2"]),
+        ("Inspection time (h),Result|500,OK|1000,NG", ["500+ 0-1000", "500+ 1000"]),
+        ("Cycles,Comment|100,a|900,no crack seen|900,no crack seen", ["100 900+ 900+", "100 900 900"]),
         ("Hours,N|100,3|200,1", ["100×3 200", "100 200"]),
         ("Hours,Age at start (h)|100,0|200,50", ["100 200<50", "0-100 50-200", "100 200"]),
         ("start (h),stop (h),status|20,200,S|50,300,F", ["200+<20 300<50", "200+ 50-300"]),
@@ -120,6 +141,31 @@ def test_levels_of_stress_are_found_wherever_they_stand(in_ovens, text):
 )
 def test_each_choice_gives_what_its_sentence_says(lives, text, expected):
     assert lives.answers(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("10 units on test,|Unit,Hours|1,410|2,620|3,800", "suggests that some units survived"),
+        ("Unit,Hours,Status|1,410,F|2,620,F|3-10,1000,S", "'3-10' seems to stand for several"),
+        ("Hours,Qty,Result|1000,77,Pass|500,77,Fail", "a lot's verdict"),
+        ("Age (years),Go,No-Go|5,19,1|10,18,2", "Could 'Go' and 'No-Go' count them"),
+        ("Hours,Qty In,Qty Out|1000,77,77|500,80,79", "Could 'Qty Out' count them"),
+        ("Hours,Lots/Units/Fails|1000,3/231/0", "count failures"),
+        ("Hours,Sample size,Allowed failures,Actual|1000,77,1,0", "not clear how many failed"),
+        ("Device hours,Failures|77000,0|154000,1", "no time column"),
+    ],
+)
+def test_a_table_that_would_make_its_survivors_fail_is_stopped(lives, text, words):
+    with pytest.raises(DataError, match=words):
+        lives(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["Hours,Cumulative failures|100,1|200,3", "Hours,Lots,SS per lot,Failures|1000,3,77,1"]
+)
+def test_no_choice_is_offered_where_none_is_right(lives, text):
+    assert lives.answers(text) == []
 
 
 def test_a_stress_that_is_written_once_for_each_group(in_ovens):

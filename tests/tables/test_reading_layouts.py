@@ -38,6 +38,10 @@ def whole(reading):
         ",A,B|0,5,6|100,4,4.5",
         "Sample,0 h,100 h,Change (%)|A,5,4,20|B,6,4.5,25|Mean,5.5,4.25,22.5",
         "Sample,Day 0,Day 100|A,5,4|B,6,4.5",
+        "SN,Pre,100h后|A,5,4|B,6,4.5",
+        "Sample,Test hours,|,0,100|A,5,4|B,6,4.5",
+        "Module,Year,Pmax (W)|A,1950,5|A,2050,4|B,1950,6|B,2050,4.5",
+        "Unit,Hours,Result,Units|A,0,5,V|A,100,4000,mV|B,0,6,V|B,100,4.5,V",
         "Unit,0,100|A,5,4|B,6,4.5",
         "Unit,2024-01-01,2024-04-10|A,5,4|B,6,4.5",
         "Time (h),0,100|A,5,4|B,6,4.5",
@@ -73,6 +77,9 @@ def test_a_unit_of_a_wide_table_can_be_excluded(readings):
         "Time (hrs),85 °C,105 °C|0,5,6|100,4,4.5",
         "Temperature (°C),85,105|Time (h),A,B|0,5,6|100,4,4.5",
         "Time (h),A,B|Temperature (°C),85,105|0,5,6|100,4,4.5",
+        "Month,(85±2)℃,105 °C ± 2 °C|0,5,6|100,4,4.5",
+        "85℃,,105℃,|t/d,ε/%,t/d,ε/%|0,5,0,6|100,4,100,4.5",
+        "Unit,Stress,Hours,R|A,85C,0,5|A,85C,100,4|B,105C,0,6|B,105C,100,4.5",
         "Sample,Temp (°C),0h,100h|1,85,5,4|1,105,6,4.5",
         "Time (h),85 °C #1,105 °C #1,85 °C mean|0,5,6,5|100,4,4.5,4",
     ],
@@ -101,6 +108,28 @@ def test_levels_of_stress_are_found_wherever_they_stand(reading, text):
 )
 def test_each_choice_gives_what_its_sentence_says(readings, text, expected):
     assert [list(each.values()) for each in readings.answers(text)] == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Unit,0 h,500 h,Δ 500 h|A,5,4.9,-0.1", "different kinds of reading"),
+        ("Sample,Initial flux (lm),1000 h,2000 h|1,112.3,99.1,98.2", "different kinds of reading"),
+        ("Test,Initial,3M|Assay (%),100.2,99.5|Water (%),1.1,1.3", "sets rows apart"),
+        ("Unit,Interval (h),Cumulative (h),Wear|A,0,0,0|A,100,100,3|A,200,300,9", "both mean time"),
+        ("SN,Incoming,168h,500h|a,1.9,2,3", "is 'Incoming' a reading"),
+        ("Unit,Hours,Value|a,0,1|a,5,9.9E+37", "beyond its range"),
+        ("Unit,Time,Value|a,45292,1|a,45300,2", "may be dates"),
+    ],
+)
+def test_what_may_not_be_a_units_readings_is_asked_about(readings, text, words):
+    with pytest.raises(DataError, match=words):
+        readings(text)
+
+
+def test_names_like_months_are_names_unless_they_start_from_0(whole):
+    assert whole("Exposure (h),M1,M2|0,5,5|100,4.9,4.8").names == ("M1", "M2")
+    assert whole("Unit,M0,M3|a,5,4").time.tolist() == [0, 3]
 
 
 def test_a_bad_cell_of_a_wide_table_is_named_where_it_stands(readings):

@@ -156,7 +156,8 @@ def _times(table: Table, time_unit: str) -> tuple[Array, Array]:
         table = table.with_column("time", cells=bare)
     time, failed = table.elapsed("time", time_unit), status.failures(table) & ~marked
     table.refuse(failed & (time == 0), "time", _DEAD_ON_ARRIVAL)
-    start, before = np.where(status.saying(table, status.LEFT), 0, time), time * np.nan
+    looked_at_once = table.statement.options.get("counts") == "separate"
+    start, before = np.where(status.saying(table, status.LEFT) | (failed & looked_at_once), 0, time), time * np.nan
     if "last_inspected" in table.columns:
         before = table.elapsed("last_inspected", time_unit, blanks=True)
         table.refuse(before > time, "last_inspected", "is after the row's time. Correct one of them")

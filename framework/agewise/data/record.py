@@ -11,7 +11,7 @@ from agewise.data.arrays import Array, Indices, Mask
 from agewise.data.groups import Groups
 from agewise.data.tables.dates import MONTHS, assembled
 from agewise.data.tables.layouts import records
-from agewise.data.tables.layouts.moments import timing_of
+from agewise.data.tables.layouts.timing import ask_about_other_times, timing_of
 from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity
 from agewise.errors import Caution, DataError, NotEstimableError
@@ -46,6 +46,7 @@ class Record:
             raise DataError(f"{table.name} has no row with a reading of {' and '.join(names)}. Check the file.")
         table, cells = table.without(~complete, "no reading"), cells[:, complete]
         timing = timing_of(table)
+        ask_about_other_times(table, timing)
         cautions += records.check_one_site(table, timing) + records.unused(table)
         rows, repeats = _in_order(table, timing.moments, cells, weighed=timing.hours is not None)
         moments = timing.moments[rows]

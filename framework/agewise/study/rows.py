@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from agewise.data import Table
+from agewise.data import Conditions, Table
 from agewise.data.tables import leftovers, roles
 from agewise.data.tables.column import Column, text_of
 from agewise.data.tables.layouts.parts import parts_of
@@ -26,7 +26,7 @@ def rows_as_settings(
     contracts = {key: kind for key, kind in annotations.items() if isinstance(kind, type) and issubclass(kind, Model)}
     parameters = {name for contract in contracts.values() for name in parameter_names(contract, context)}
     table = parts_of(table, {*annotations, *parameters, "stress"})
-    remarks = [key for key, column in roles.free(table).items() if not roles.is_mostly_numbers(column)]
+    remarks = [key for key, column in roles.free(table).items() if _is_remark(column)]
     context.cautions.extend(leftovers.unused(table, remarks))
     for key in remarks:
         table = table.without_column(key)
@@ -42,8 +42,12 @@ def rows_as_settings(
                     model = context.get(contract, name, [each for each, text in cells.items() if text])
                 for parameter in ("stress", *declared_parameters(model)):
                     owners.setdefault(parameter, []).append(settings[key])
+            elif key not in table.columns and key not in defaults:
+                raise roles.lacking(table, key, ())
         for key in [key for key, text in cells.items() if text]:
-            if key in annotations:
+            if annotations.get(key) == Conditions:
+                settings[key] = {"temperature": _with_unit(table, key, row)}
+            elif key in annotations:
                 numeric = annotations[key] in (int, float)
                 settings[key] = table.numbers(key, blanks=True)[row] if numeric else cells[key]
             elif key in owners and (len(owners[key]) == 1 or key == "stress"):
@@ -51,9 +55,14 @@ def rows_as_settings(
             else:
                 raise DataError(
                     f"{table.place(row, key)}: it is not a parameter of one of this row's models. "
-                    f"{suggest(key, [*owners, *annotations])} List other columns under `ignore`."
+                    f"{suggest(key, [*owners, *annotations])} Say which it is under `columns`; or, if it has no "
+                    "bearing on the life, list it under `ignore`."
                 )
         yield table.place(row), settings
+
+
+def _is_remark(column: Column) -> bool:
+    return column.heading.role == "note" or not roles.is_mostly_numbers(column)
 
 
 def parameter_names(contract: type[Model], context: Context) -> set[str]:

@@ -20,14 +20,17 @@ _WRITTEN = re.compile(
     r"(?:[ t,_]*(上午|下午)?\s*(\d{1,2})[:时](\d\d)分?(?::?(\d\d)(?:[.,]\d+)?秒?)?\s*([ap]m)?)?"
     r"\s*(?:z|utc|gmt)?\s*(?:([-+])(\d\d):?(\d\d)?)?"
 )
-_CLOCK = re.compile(r"(?:上午|下午)?\s*\d{1,2}(?::\d\d){1,2}(?:[.,]\d+)?\s*(?:[ap]\.?m\.?)?")
+_CLOCK = re.compile(
+    r"(上午|下午)?\s*(\d\d?)(?:[:h时](\d\d)|(\d\d)(?= ?(?:utc|z)))分?(?::(\d\d)(?:[.,]\d+)?)?"
+    r"\s*(?:([ap])\.? ?(?:m\.?)?)?\s*(?:utc|gmt|z|uhr)?"
+)
 # Other ways of writing a date, each turned into one that _WRITTEN reads.
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (rf"\b(?:{'|'.join(phrases(VOCABULARY['dates']['idle']))})\b[.,]?|星期.|周.", " "),
         (r"(?<=\d)(?:st|nd|rd|th|er)\b", ""),  # 1st July
-        (r"\b([ap])\.m\.?", r"\1m"),
+        (r"\b([ap])\. ?m\.?", r"\1m"),
         (rf"({_FIELD})[.,]", r"\1 "),  # Jul. 1
         (r"\s+", " "),
         (r"^ | $", ""),
@@ -63,6 +66,19 @@ def looks_like_date(text: str) -> bool:
 def looks_like_clock(text: str) -> bool:
     """Whether the text is a time of day, such as 14:30 or 2:30 PM."""
     return _CLOCK.fullmatch(text[:30].lower()) is not None
+
+
+def clock_hours(text: str) -> float:
+    """The hours after midnight of a time of day, or NaN if the text is none."""
+    if not (clock := _CLOCK.fullmatch(text[:30].lower())):
+        return np.nan
+    half, hour, minute, digits, second, suffix = clock.groups()
+    hours, minutes = int(hour), int(minute or digits)
+    if hours > (12 if half or suffix else 24) or minutes > 59:
+        return np.nan
+    if half or suffix:
+        hours = hours % 12 + 12 * ((half or suffix) in ("p", "下午"))
+    return hours + minutes / 60 + int(second or 0) / 3600
 
 
 def _fields(text: str) -> re.Match[str] | None:

@@ -114,7 +114,11 @@ def _with_row_below(names: list[str], row: Row, rest: Sequence[Row], *, after_un
     if data is None:
         return None
     if not row[0] and data[0] and any(cell and not name for name, cell in zip(names, row, strict=True)):
-        return [_joined(group, cell) for group, cell in zip(_spread(names, row), row, strict=True)]
+        groups = _spread(names, row)
+        numbered = [cell for cell in row if cell][:3] == ["1", "2", "3"]
+        return [
+            _joined(group, cell) if numbered else _under(group, cell) for group, cell in zip(groups, row, strict=True)
+        ]
     if _has_data(row) or any(cell.casefold() in _STATUS_WORDS and len(cell) > 1 for cell in row):
         return None
     symbols = [cell.strip("()[]（）") for cell in row]
@@ -178,6 +182,15 @@ def _joined(group: str, name: str) -> str:
     if (bracketed := BRACKETED.fullmatch(group)) and not BRACKETED.fullmatch(name):
         return f"{bracketed[1]} {name} ({bracketed[2]})"
     return f"{group} {name}"
+
+
+def _under(group: str, cell: str) -> str:
+    """One header from two rows. A number under "Time (h)" is a time, and one under "Temperature (°C)" a level."""
+    heading = heading_of(group)
+    symbol = heading.unit or heading.implied_unit
+    if heading.role in ("time", *STRESS_KINDS) and heading.plain and symbol and holds(cell) is Holds.NUMBER:
+        return f"{cell} {format_unit(symbol)}"
+    return _joined(group, cell)
 
 
 def _with_unit(name: str, symbol: str) -> str:

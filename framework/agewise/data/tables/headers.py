@@ -24,6 +24,7 @@ TIMES = ("time", "start", "end", "entry", "last_inspected")
 
 _UNIT_KINDS = dict.fromkeys((*TIMES, "duration"), "time") | STRESS_KINDS
 _COUNTED = ("tested", "failed", "failures", "censored", "survivors", "count")
+_PLACES = frozenset(("stress", "condition", "conditions", "oven", "chamber", "ambient", "air", "storage"))
 _LOOSE = str.maketrans("", "", "_.?")
 _NAMES = {name.translate(_LOOSE): name for name in vocabulary.NAMES.values()}
 _NAMES |= {spelling.translate(_LOOSE): name for spelling, name in vocabulary.NAMES.items()}
@@ -33,6 +34,10 @@ _SYMBOL = r"(?:°|deg(?:rees?)?[ _]?|\*)[CFK]\b|%\s?(?:RH|HR|rF)|[^\W\d_]+"
 _LEVEL = re.compile(
     rf"(?:(?<![^\s=(@:])([-+−])|(?<![A-Za-z\d.]))(\d+(?:[.,]\d+)?)(\s?)((?:{_SYMBOL})(?:/[^\W\d_]+)?|%)", re.IGNORECASE
 )
+_TOLERANCE = re.compile(  # 40 ± 2 °C, 40 °C ± 2 °C or (40 ± 2) °C
+    rf"(?i)\((?=[-\d.]+\s*±)|(?<=\d)\s*(?:±|\+/?-)\s*[\d.]+\)?|\s*(?:±|\+/?-)\s*[\d.]+\s?(?:{_SYMBOL}|%)"
+)
+_RANGE = re.compile(r"(?<![\w#])\d+\s*(?:°[CF])?\s*(?:[-–~]|to)\s*[-+]?\d+\s?°")  # 2-8 °C is no one level
 _UNNAMED = re.compile(r"column \d+")
 
 
@@ -161,6 +166,9 @@ def _role_by_unit(role: str | None, symbol: str) -> str | None:
 
 
 def _levels(text: str) -> tuple[Level, ...]:
+    text = _TOLERANCE.sub("", text)
+    if _RANGE.search(text):
+        return ()
     levels = []
     for sign, digits, space, symbol in _LEVEL.findall(text):
         number = float(re.sub(r",(?=\d{3}$)", "", digits).replace(",", ".")) * (-1 if sign in ("-", "−") else 1)
@@ -198,8 +206,8 @@ def split_header(header: str) -> tuple[str, str]:
 def _symbol(name: str, written: str) -> str:
     """A lone F or C is degrees only on a temperature. On anything else it stays as written: farads or coulombs."""
     if written.strip() in ("F", "C"):
-        mentions = vocabulary.meaning_of(vocabulary.standard_words(name)).mentions
-        if "temperature" not in mentions and "other" not in mentions:
+        words = vocabulary.standard_words(name)
+        if not (vocabulary.meaning_of(words).mentions & {"temperature", "other"} or _PLACES.intersection(words)):
             return written.strip()
     return unit(written).symbol
 

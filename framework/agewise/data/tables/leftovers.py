@@ -61,7 +61,8 @@ def unused(table: Table, keys: Collection[str]) -> list[Caution]:
         cautions.append(Caution("unused-column", message))
     for source in table.sources:
         skipped = table.statement.listed("skip_rows")
-        notes = {row: text for row, text in source.notes.items() if any(map(str.isdigit, text)) and row not in skipped}
+        below = {row: text for row, text in source.notes_below.items() if row not in skipped}
+        notes = {row: text for row, text in below.items() if any(map(str.isdigit, text))}
         if notes:
             message = (
                 f"Not used from {source.name}: {roles.quoted(notes.values(), 3)}, below the table from row "
@@ -76,8 +77,11 @@ def without_row_numbers(table: Table) -> Table:
     first = next(iter(table.columns))
     for key, column in roles.free(table).items():
         role = column.heading.role
-        worded = role == "number" and not any(map(str.isdigit, column.header))
-        if (worded or (key == first and role in (None, "property"))) and roles.is_row_number(column):
+        worded = role == "number" and not any(map(str.isdigit, column.header)) and not roles.may_count(column)
+        leading = key == first and role in (None, "number", "property", "count")
+        if role == "count" and not roles.is_plural(column):
+            continue
+        if (worded or leading) and roles.is_row_number(column):
             table = set_aside(table, key, "it counts 1, 2, 3 …", "row number")
     return table
 

@@ -8,13 +8,16 @@ from collections.abc import Collection, Iterable, Sequence
 import attrs
 import numpy as np
 
+from agewise.data.arrays import Indices
 from agewise.data.tables import options
 from agewise.data.tables.column import Column
 from agewise.data.tables.table import Table, unit_as
+from agewise.data.tables.vocabulary import written_words
 from agewise.data.units import is_known, unit
 from agewise.errors import DataError, Remedy
 
 MOST_CHOICES = 8
+_SAID = {"tested": "number tested", "value": "readings", "unit": "units' names", "clock": "time of day"}
 
 
 def begin(table: Table) -> tuple[Table, list[tuple[str, str]]]:
@@ -98,7 +101,9 @@ def choose(table: Table, role: str, *tiers: Sequence[str], why: str = "its heade
 def each_as(table: Table, role: str, keys: Iterable[str]) -> list[Remedy]:
     """For each of some columns, the choice that gives it a role."""
     headers = [table.columns[key].header for key in keys][:MOST_CHOICES]
-    return [table.remedy(f"The {role} is in '{header}'.", columns={role: header}) for header in headers]
+    return [
+        table.remedy(f"'{header}' holds the {_SAID.get(role, role)}.", columns={role: header}) for header in headers
+    ]
 
 
 def ignoring(table: Table, *keys: str) -> Remedy:
@@ -141,6 +146,20 @@ def _vacated(table: Table, name: str) -> Table:
     return attrs.evolve(table, columns={(other if key == name else key): each for key, each in table.columns.items()})
 
 
+def combined(table: Table, keys: Iterable[str]) -> Indices:
+    """For each row, a number from 0 that is the same for rows that agree in some columns."""
+    code = np.zeros(len(table), dtype=np.intp)
+    for key in keys:
+        texts, index = table.columns[key].distinct
+        code = np.unique(code * len(texts) + index, return_inverse=True)[1] if code.any() else index
+    return code
+
+
+def count_of(table: Table, keys: Iterable[str]) -> int:
+    """How many different combinations some columns have."""
+    return int(combined(table, keys).max()) + 1
+
+
 def is_empty(column: Column) -> bool:
     """Whether no cell holds anything."""
     return bool(column.take(np.arange(1)).blanks().all() and column.blanks().all()) and not column.why
@@ -167,12 +186,22 @@ def is_row_number(column: Column) -> bool:
         return False
     numbers = column.numbers
     steps = np.diff(numbers)
-    if column.heading.role == "number" and column.heading.plain:
+    if column.heading.role == "number" and column.heading.plain and not may_count(column):
         restarts = (numbers[1:] == 1) & (numbers[:-1] > 1)
         return bool(
             (numbers % 1 == 0).all() and ((steps > 0) | restarts).all() and 2 * (steps == 1).sum() >= len(steps)
         )
     return bool(len(steps) > 1 and numbers[0] in (0, 1) and (steps == 1).all())
+
+
+def may_count(column: Column) -> bool:
+    """Whether a header such as "N" or "Weight" may count units, as "No." and "Row" do not."""
+    return bool({"n", "number", "num", "weight", "weights", "wt", "权重"} & set(written_words(column.header)))
+
+
+def is_plural(column: Column) -> bool:
+    """Whether a header only says "Units", "Samples" or the like, which may count them or name them."""
+    return len(column.heading.words) == 1 and column.heading.role == "count" and column.heading.words[0].endswith("s")
 
 
 def quoted(texts: Iterable[str], most: int = 12) -> str:

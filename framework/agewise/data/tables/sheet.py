@@ -26,7 +26,7 @@ class Sheet:
     facts: Mapping[str, str | int] = attrs.field(factory=dict)
     """How the file was understood, such as its "encoding" and "separator". The result records them."""
     notes: Mapping[int, str] = attrs.field(factory=dict, kw_only=True)
-    """The text of any rows of notes below the table, by their numbers."""
+    """The text of any rows of titles and notes around the table, by their numbers."""
 
     @classmethod
     def from_grid(cls, grid: Sequence[Sequence[Any]], numbers: Sequence[int], **facts: str | int) -> Self:
@@ -45,7 +45,8 @@ class Sheet:
             body = [index for index in body if grid[index] != grid[main]]
         tail = body[-HEAD:]
         end = len(body) - count_notes([_texts(grid[index]) for index in tail], [numbers[index] for index in tail])
-        notes = {numbers[index]: " ".join(filter(None, _texts(grid[index]))) for index in body[end:]}
+        around = filled[: header.data if header.main is None else header.main] + body[end:]
+        notes = {numbers[index]: " ".join(filter(None, _texts(grid[index]))) for index in around}
         body, width = body[:end], len(header.names)
         for index in body:
             if any(map(text_of, grid[index][width:])):

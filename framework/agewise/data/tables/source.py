@@ -24,7 +24,13 @@ class Source:
     why: dict[str, str] = attrs.field(factory=dict)
     """For each header that has a role, the evidence for that."""
     notes: Mapping[int, str] = attrs.field(factory=dict)
-    """The rows of notes below the table, by their numbers."""
+    """The rows of titles and notes around the table, by their numbers."""
+    first_row: int = 0
+
+    @property
+    def notes_below(self) -> dict[int, str]:
+        """Those that follow the table."""
+        return {row: text for row, text in self.notes.items() if row > self.first_row}
 
     def record(self, headers: Iterable[str], role: str, unit: str, why: str) -> None:
         """Note what some columns were read as. Headers that are another file's are passed over."""
@@ -38,7 +44,7 @@ class Source:
         return {
             "name": self.name,
             **self.facts,
-            **({"notes_from_row": min(self.notes)} if self.notes else {}),
+            **({"notes_from_row": min(self.notes_below)} if self.notes_below else {}),
             "columns": [
                 {"header": header, "read_as": name, "unit": unit or None, "used": header in self.used}
                 for header, (name, unit) in self.columns.items()

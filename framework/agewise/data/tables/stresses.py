@@ -12,6 +12,7 @@ from agewise.data.units import Conditions, Quantity, is_difference, unit
 from agewise.errors import StudyError
 
 _MOST_CONDITIONS = 200
+_APART = 10  # degrees between levels, rather than between readings of one oven
 
 
 def with_stresses(table: Table, use: Conditions) -> Table:
@@ -19,6 +20,7 @@ def with_stresses(table: Table, use: Conditions) -> Table:
     for name in dict.fromkeys([*use, *table.statement.test]):
         table = with_stress(table, name)
     table = _from_conditions(table, use)
+    _ask_if_another_temperature(table, use)
     for name, quantity in table.statement.test.items():
         if roles.has(table, name):
             raise StudyError(
@@ -36,9 +38,27 @@ def with_stress(table: Table, name: str) -> Table:
     worded = [key for key in roles.headed(table, name) if not is_difference(columns[key].heading.name)]
     plain = [key for key in worded if columns[key].heading.plain]
     numeric = [key for key in worded if roles.is_mostly_numbers(columns[key])]
-    unknown = [key for key, column in columns.items() if column.heading.role is None and column.unit not in ("F", "C")]
+    unknown = [key for key, column in columns.items() if column.heading.role in (None, "value")]
+    unknown = [key for key in unknown if columns[key].unit not in ("F", "C") and columns[key].heading.name != "value"]
     by_unit = [key for key in unknown if unit(columns[key].unit).kind == STRESS_KINDS.get(name) and name != "humidity"]
     return roles.choose(table, name, roles.called(table, name), plain, numeric, by_unit)
+
+
+def _ask_if_another_temperature(table: Table, use: Conditions) -> None:
+    """A constant temperature may be that at which the units were measured, beside the ovens' in another column."""
+    if "temperature" not in use or not roles.has(table, "temperature") or not roles.free(table):
+        return
+    chosen = table.columns["temperature"]
+    if len(chosen.distinct[0]) > 1 or chosen.why == "the study names it":
+        return
+    for column in roles.free(table).values():
+        levels = written_out(column, use).get("temperature")
+        if column.unit in ("degC", "degF", "K") and column.is_numeric():
+            levels = Quantity(column.numbers, column.unit)
+        if levels and np.ptp(levels.value) >= _APART and len(column.distinct[0]) <= len(table) / 2:
+            other = table.remedy(f"That in '{column.header}'.", ignore=[chosen.header])
+            choices = [other, table.remedy(f"That in '{chosen.header}'.", ignore=[column.header])]
+            raise table.question("it has two temperatures. At which were the units aged?", choices)
 
 
 def _from_conditions(table: Table, use: Conditions) -> Table:

@@ -1,5 +1,6 @@
 """A table whose every cell can say where it came from."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
@@ -93,7 +94,7 @@ class Table:
             columns, decimal or ("," if sheet.facts.get("decimal") == "," else None), sheet.facts.get("separator")
         )
         record = Source(source, dict(sheet.facts), len(rows), {c.header: (name, c.unit) for name, c in columns.items()})
-        record.notes = sheet.notes
+        record.notes, record.first_row = sheet.notes, int(rows[0])
         record.why = {column.header: column.why for column in columns.values() if column.why}
         if any(column.decimal == "," for column in columns.values()):
             record.facts["decimal"] = ","
@@ -121,9 +122,11 @@ class Table:
             raise StudyError(f"{option}: {self.name} has no column '{lacking}'. {suggest(lacking, self.columns)}")
         if name not in self.columns:
             headers = ", ".join(f"'{column.header}'" for column in self.columns.values())
+            unclaimed = [each.header for each in self.columns.values() if not (each.why or each.heading.role)][:8]
             raise DataError(
                 f"{self.name} has no {name} column; its header reads {headers}. "
-                f'Add one, or say which it is with data.columns = {{ {name} = "..." }}.'
+                f'Add one, or say which it is with data.columns = {{ {name} = "..." }}.',
+                choices=[self.remedy(f"'{header}' holds the {name}.", columns={name: header}) for header in unclaimed],
             )
         if name in self.clashes:
             first, second = self.clashes[name]
@@ -339,7 +342,14 @@ def unit_as(column: Column, role: str) -> str:
     """A column's unit in a role. One that its header implies, as "Month" does for a time, outweighs a mere note."""
     if column.unit in ("F", "C") and role == "temperature":
         return unit(column.unit).symbol
-    return column.unit if is_known(column.unit) else implied_unit(column.header, role) or column.unit
+    scaled = re.search(r"(?i)^[×x*]?\s*10|thousand|million|^[k千万]$", column.unit) is not None
+    if is_known(column.unit):
+        return column.unit
+    implied = implied_unit(column.header, role)
+    if scaled and implied and implied not in column.unit.split():
+        in_thousands = re.fullmatch(r"(?i)[×x*]?\s*(1,?000|10\^?3)s?|(in )?thousands?|[k千]", column.unit)
+        return "kh" if in_thousands and implied == "h" else f"{column.unit} {implied}"
+    return column.unit if scaled else implied or column.unit
 
 
 def _with_marks(columns: Mapping[str, Column], decimal: Mark | None, separator: object) -> dict[str, Column]:

@@ -22,7 +22,7 @@ class TimePoint:
 
 def time_point(text: str) -> TimePoint | None:
     """The time that a text stands for, if it is one. M is months."""
-    text = folded(text[:40]).strip()
+    text = folded(text[:40]).strip().removesuffix("后").removeprefix("after ")
     if text in CELLS["time_zero"]:
         return TimePoint(0.0, "")
     if found := _NUMBER_FIRST.fullmatch(text):

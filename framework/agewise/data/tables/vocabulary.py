@@ -40,10 +40,13 @@ _KNOWN = frozenset(
     for phrase in listed
     for word in phrase.split()
 )
+_COUNTS = ("count", "tested", "failed", "failures", "survivors")
 _CHINESE = "\u4e00-\u9fff"
 _WORD = re.compile(rf"[{_CHINESE}]+|[^\W\d_{_CHINESE}]+|\d+|[#№]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_INITIAL = re.compile(r"(?<=\b[A-Za-z])\.(?=[A-Za-z]\b)")  # the point in S.S.
 _LONGEST_CHINESE_WORD = 4
+_LONGEST_CHINESE_HEADER = 16
 
 
 def folded(text: str) -> str:
@@ -54,7 +57,7 @@ def folded(text: str) -> str:
 def written_words(text: str) -> list[str]:
     """The words of a text as they are written, in lower case."""
     words: list[str] = []
-    for run in _WORD.findall(folded(_CAMEL_HUMP.sub(" ", text))):
+    for run in _WORD.findall(folded(_CAMEL_HUMP.sub(" ", _INITIAL.sub("", text)))):
         words += _chinese_words(run) if run[0] >= "\u4e00" else [run]
     return words
 
@@ -64,6 +67,8 @@ def _chinese_words(run: str) -> list[str]:
 
     A known word of one character counts only if the whole run is known: the 分 of 水分 is no minute.
     """
+    if len(run) <= _LONGEST_CHINESE_HEADER and (whole := _known_words(run)):
+        return whole
     words: list[str] = []
     start = 0
     while start < len(run):
@@ -71,9 +76,17 @@ def _chinese_words(run: str) -> list[str]:
         word = next((run[start : start + size] for size in sizes if run[start : start + size] in _KNOWN), run[start])
         words.append(word)
         start += len(word)
-    if _KNOWN.issuperset(words):
-        return words
     return [word if len(word) > 1 else f"{word}…" for word in words]
+
+
+def _known_words(run: str) -> list[str] | None:
+    """A run of Chinese cut into known words, the longest first, if that can be done."""
+    for size in range(min(len(run), _LONGEST_CHINESE_WORD), 0, -1):
+        if run[:size] in _KNOWN:
+            rest = _known_words(run[size:]) if run[size:] else []
+            if rest is not None:
+                return [run[:size], *rest]
+    return None
 
 
 def standard_words(text: str) -> list[str]:
@@ -128,7 +141,7 @@ def meaning_of(words: Sequence[str]) -> Meaning:
     synonyms = {word for phrase, other in found if other == role for word in phrase}
     if role == "number":
         return Meaning(role, present <= synonyms, mentions)  # "Oven No." numbers ovens, and not rows
-    return Meaning(role, rest <= synonyms | {"number", "号"}, mentions)
+    return Meaning(role, rest <= synonyms | {"number", "号"} | ({"total"} if role in _COUNTS else set()), mentions)
 
 
 def _head_last(words: Sequence[str]) -> list[str]:

@@ -1,15 +1,17 @@
-"""What is left over in a life table, and could change the answer: a question for each, or a warning."""
+"""What is left over in a life table and could change the answer is a question."""
+
+import re
 
 import numpy as np
 
-from agewise.data.arrays import Indices
 from agewise.data.tables import roles, status
 from agewise.data.tables.column import Column
-from agewise.data.tables.numerals import BLANKS
+from agewise.data.tables.layouts.survivors import ask_about_survivors
 from agewise.data.tables.table import Table
+from agewise.data.tables.vocabulary import CELLS
 from agewise.data.units import unit
-from agewise.errors import Caution, Remedy
 
+_RANGE = re.compile(r"\d+\s*(?:[-–~～]|to)\s*\d+")
 _MANY = 10  # units that are not likely to fail at one moment
 
 
@@ -18,11 +20,11 @@ def ask_about_lives(table: Table, stresses: list[str], counted: bool) -> None:
     has_status = counted or roles.has(table, *status.COLUMNS)
     if not has_status and roles.has(table, "end"):
         has_status = bool(table.columns["end"].blanks().any())  # a survivor's end is left empty
+    if not has_status:
+        ask_about_survivors(table, stresses)
     for key, column in roles.free(table).items():
         if roles.is_empty(column):
             continue
-        if not has_status:
-            _ask_if_status(table, key)
         if not counted and not roles.has(table, "count") and _may_be_counts(column):
             choice = table.remedy("It is how many units each row stands for.", columns={"count": column.header})
             raise table.question(f"is the column '{column.header}' a count?", [choice, roles.ignoring(table, key)])
@@ -30,41 +32,37 @@ def ask_about_lives(table: Table, stresses: list[str], counted: bool) -> None:
             _ask_if_entry(table, key)
     if not counted:
         _ask_if_flag_counts(table, stresses)
-        _ask_about_notes(table)
+        _ask_if_found_at_inspections(table)
+        _ask_if_several_in_a_name(table)
 
 
-def _ask_if_status(table: Table, key: str) -> None:
-    column = table.columns[key]
-    header, texts = column.header, column.distinct[0][:200]
-    survived = [text for text in texts if status.speaks_of_survival(text)]
-    near = status.resembles(column) or (len(texts) <= 4 and status.is_near_name(column.heading) and "%" not in header)
-    # A mode or a cause is given for each failure, and is left empty for a survivor.
-    if column.heading.mentions & {"mode", "failed", "failures", "status"} and column.blanks().any():
-        survived += [text for text in texts if text.lower() in BLANKS]
-    if survived and len(survived) < len(texts):
-        choices = [_marking(table, header, survived)]
-        if "" in texts and "" not in survived:
-            choices.append(_marking(table, header, [*survived, ""]))
-    elif survived or near:
-        choices = [_marking(table, header, [text]) for text in texts[:4]]
-    elif column.heading.mentions & {"failed", "failures", "censored", "survivors"} and column.is_numeric():
-        raise table.question(
-            f"'{header}' seems to speak of failures or survivors, but no column tells which units failed. If some "
-            "survived, add a status column, or columns of the numbers tested and failed.",
-            [table.remedy("Every unit failed, at the time in its row.", ignore=[header])],
-        )
-    else:
+def _ask_if_found_at_inspections(table: Table) -> None:
+    """A "Result" at an "Inspection time" may tell only that a unit had failed by then."""
+    if not (roles.has(table, "time") and roles.has(table, "status")) or roles.has(table, "last_inspected"):
         return
-    every = table.remedy("No: every unit failed.", ignore=[header])
-    raise table.question(
-        f"is the column '{header}' the status, which tells failures from survivors?", [*choices, every]
-    )
+    time = table.columns["time"]
+    inspected = {"inspection", "readout", "readpoint", "read", "检查"} & set(time.heading.words)
+    if inspected and table.columns["status"].heading.name != "status" and "counts" not in table.statement.options:
+        raise table.question(
+            f"when did the failures come, that are shown at '{time.header}'?",
+            [
+                table.remedy("At some time before: each unit was looked at once.", counts="separate"),
+                table.remedy("At exactly that time.", counts="exact"),
+            ],
+        )
 
 
-def _marking(table: Table, header: str, codes: list[str]) -> Remedy:
-    """The choice that some cells of a column mark the survivors."""
-    sentence = f"Yes: {roles.quoted(codes)} marks a survivor, and the other units failed."
-    return table.remedy(sentence.replace("''", "an empty cell"), columns={"status": header}, censored=codes)
+def _ask_if_several_in_a_name(table: Table) -> None:
+    """A name such as "4-10" or "the rest", among units that are numbered, stands for several."""
+    if not roles.has(table, "unit") or roles.has(table, "count") or not table.columns["unit"].is_text:
+        return
+    column = table.columns["unit"]
+    if len(table) > 10_000 or not column.cells[0].isdecimal():
+        return
+    several = column.where(lambda text: _RANGE.fullmatch(text) is not None)
+    several |= column.where(lambda text: any(word in text.casefold() for word in CELLS["the_rest"]))
+    choice = table.remedy("Every row is one unit.", ignore=[column.header])
+    table.refuse(several, "unit", "seems to stand for several units. Give their number in a count column", [choice])
 
 
 def _may_be_counts(column: Column) -> bool:
@@ -74,7 +72,9 @@ def _may_be_counts(column: Column) -> bool:
     if not (worded or status.is_near_name(heading, ("count",))) or column.unit or not column.is_numeric():
         return False
     values = column.numbers
-    return bool((values % 1 == 0).all() and (values != 1).any() and (np.diff(np.sort(values)) != 1).any())
+    if roles.is_plural(column) and len(values) > 2 and (np.diff(values) > 0).all():
+        return False  # they rise as serial numbers do
+    return bool((values % 1 == 0).all() and (values != 1).any() and not roles.is_row_number(column))
 
 
 def _ask_if_entry(table: Table, key: str) -> None:
@@ -102,75 +102,25 @@ def _ask_if_entry(table: Table, key: str) -> None:
 
 def _ask_if_flag_counts(table: Table, stresses: list[str]) -> None:
     """A 1 under "Failed" beside 77 units may be a flag on all of them, or one failure among them."""
-    if not (roles.has(table, "failed") and roles.has(table, "count") and roles.has(table, "time")):
+    name = "failed" if roles.has(table, "failed") else "status"
+    if not (roles.has(table, name) and roles.has(table, "count") and roles.has(table, "time")):
         return
-    flag, count, time = (table.columns[name] for name in ("failed", "count", "time"))
-    if flag.why == "the study names it" or table.failed or not flag.is_numeric():
+    flag, count, time = (table.columns[each] for each in (name, "count", "time"))
+    verdicts = name == "status" and flag.heading.name != "status" and flag.matches(["fail", "pass"]).all()
+    if flag.why == "the study names it" or table.failed or not (verdicts or (name == "failed" and flag.is_numeric())):
         return
-    level = _levels(table, stresses)
+    level = roles.combined(table, stresses)
     end = np.zeros(level.max() + 1)
     np.maximum.at(end, level, np.nan_to_num(time.numbers))
     alike = len(table) > 1 and not np.ptp(count.numbers)
-    doubtful = (flag.numbers == 1) & (count.numbers >= _MANY) & ((time.numbers == end[level]) | alike)
+    doubtful = flag.matches([1, "fail"]) & (count.numbers >= _MANY) & ((time.numbers == end[level]) | alike)
     many = f"{count.numbers[np.argmax(doubtful)]:g}"
-    choices = [
-        table.remedy("One of them failed.", columns={"failures": flag.header, "tested": count.header}),
-        table.remedy(f"All {many} failed at that time.", columns={"failed": flag.header}),
-    ]
-    table.refuse(
-        doubtful, "failed", f"may count one failure among {many} units, or mark all of them as failed", choices
-    )
-
-
-def _ask_about_notes(table: Table) -> None:
-    """Survivors are sometimes mentioned only below the table."""
-    skipped = table.statement.listed("skip_rows")
-    for source in table.sources:
-        for row, text in source.notes.items():
-            if row not in skipped and not roles.has(table, *status.COLUMNS) and status.speaks_of_survival(text):
-                if table.columns.get("end") or table.columns["time"].where(status.is_marked).any():
-                    return
-                raise table.question(
-                    f"the note in row {row} ('{text[:100]}') speaks of survivors, but the table has only failures. "
-                    "Give each survivor a row, with its time written as 1500+.",
-                    [table.remedy("The note changes nothing: every unit failed.", skip_rows=[row])],
-                )
-
-
-def pooled_names(table: Table, stresses: list[str], counted: bool) -> list[Caution]:
-    """Warnings for lots that are pooled, and for a unit's name that is repeated at one level of stress."""
-    cautions = []
-    if roles.has(table, "lot"):
-        lot = table.column("lot")
-        names = lot.distinct[0]
-        at_levels = np.unique([_levels(table, stresses), lot.distinct[1]], axis=1)
-        if len(names) < len(table) and at_levels.shape[1] > len(set(at_levels[0])):
-            message = (
-                f"In {table.name}, the column '{lot.header}' names the groups {roles.quoted(names, 6)}, which are "
-                "pooled as one population. If they may differ, analyse each with data.only; if not, list the "
-                "column under data.ignore."
-            )
-            cautions.append(Caution("pooled-groups", message))
-    if roles.has(table, "unit") and not (counted or roles.has(table, "entry")):
-        column = table.columns["unit"]
-        texts, index = column.distinct
-        if len(texts) < len(table):
-            pairs, repeats = np.unique(_levels(table, stresses) * len(texts) + index, return_counts=True)
-            repeated = [texts[place] for place in np.unique(pairs[repeats > 1] % len(texts)) if texts[place]]
-            if repeated:
-                message = (
-                    f"In {table.name}, {roles.quoted(repeated, 6)} {'stand' if repeated[1:] else 'stands'} in several "
-                    f"rows of the column '{column.header}' at one stress, and each row is counted as another unit. "
-                    "A unit that was inspected several times needs one row; groups that may differ need data.only."
-                )
-                cautions.append(Caution("repeated-units", message))
-    return cautions
-
-
-def _levels(table: Table, stresses: list[str]) -> Indices:
-    """Each row's level of stress, as a number from 0."""
-    level = np.zeros(len(table), dtype=np.intp)
-    for name in stresses:
-        texts, index = table.columns[name].distinct
-        level = np.unique(level * len(texts) + index, return_inverse=True)[1]
-    return level
+    choices = [table.remedy(f"All {many} failed at that time.", columns={name: flag.header})]
+    if verdicts:
+        complaint = f"may be a lot's verdict. Give the number of its {many} units that failed, in a column 'failures'"
+    else:
+        complaint = f"may count one failure among {many} units, or mark all of them as failed"
+        choices.insert(
+            0, table.remedy("One of them failed.", columns={"failures": flag.header, "tested": count.header})
+        )
+    table.refuse(doubtful, name, complaint, choices)

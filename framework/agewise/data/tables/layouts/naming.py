@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from agewise.data.arrays import Array, Indices
+from agewise.data.arrays import Array
 from agewise.data.tables import roles
 from agewise.data.tables.column import Column
 from agewise.data.tables.headers import STRESS_KINDS, heading_of
@@ -14,42 +14,31 @@ from agewise.data.units import Quantity, is_known
 from agewise.errors import Caution
 
 
-def combined(table: Table, keys: list[str]) -> Indices:
-    """For each row, a number that is the same for rows that agree in some columns."""
-    code = np.zeros(len(table), dtype=np.intp)
-    for key in keys:
-        texts, index = table.columns[key].distinct
-        code = code * len(texts) + index
-        if code.max() > 2**31:
-            code = np.unique(code, return_inverse=True)[1]
-    return code
-
-
 def told_apart(table: Table, stresses: list[str], destructive: bool) -> tuple[Table, list[Caution]]:
     """The table with a name of its own for each unit. Rows that hold different kinds of reading are a question."""
-    for key, column in roles.free(table).items():
-        if column.is_text and len(column.distinct[0]) > 1 and names_kinds(column):
+    for key, column in table.columns.items():
+        if (
+            ((key == "unit" and column.origins) or not column.why)
+            and column.is_text
+            and column.distinct[0][1:]
+            and names_kinds(column)
+        ):
             ask_what_differs(table, [key], None)
     if destructive or not roles.has(table, "unit"):
         return roles.dismiss(table, "lot"), []
     table, cautions = _with_one_spelling(table)
-    if roles.has(table, "lot") and _count(table, ["unit", "lot"]) > _count(table, ["unit"]):
+    if roles.has(table, "lot") and roles.count_of(table, ["unit", "lot"]) > roles.count_of(table, ["unit"]):
         table = _renamed(table, table.texts("lot") + " " + table.texts("unit")).without_column("lot")
     table = roles.dismiss(table, "lot")
-    occasions = _count(table, ["unit", "time"])
+    occasions = roles.count_of(table, ["unit", "time"])
     if occasions < len(table):
         table = _apart_by_level(table, stresses)
-        occasions = _count(table, ["unit", "time"])
+        occasions = roles.count_of(table, ["unit", "time"])
     if occasions < 0.75 * len(table):
         labels = [key for key, column in roles.free(table).items() if _may_name_groups(column)]
-        keys = [key for key in labels if _count(table, ["unit", "time", key]) >= 1.4 * occasions]
+        keys = [key for key in labels if roles.count_of(table, ["unit", "time", key]) >= 1.4 * occasions]
         ask_what_differs(table, keys, "lot")
     return table, cautions
-
-
-def _count(table: Table, keys: list[str]) -> int:
-    """How many different combinations some columns have."""
-    return int(np.count_nonzero(np.diff(np.sort(combined(table, keys))))) + 1
 
 
 def _may_name_groups(column: Column) -> bool:
@@ -117,9 +106,7 @@ def _apart_by_level(table: Table, stresses: list[str]) -> Table:
     time = table.columns["time"]
     if not stresses or not time.is_numeric() or not all(table.columns[name].is_numeric() for name in stresses):
         return table
-    unit, series = (
-        np.unique(combined(table, keys), return_inverse=True)[1] for keys in (["unit"], ["unit", *stresses])
-    )
+    unit, series = roles.combined(table, ["unit"]), roles.combined(table, ["unit", *stresses])
     first_of_series, first_of_unit = np.full(series.max() + 1, np.inf), np.full(unit.max() + 1, np.inf)
     later = np.where(time.numbers > 0, time.numbers, np.inf)
     np.minimum.at(first_of_series, series, time.numbers)

@@ -8,6 +8,7 @@ import numpy as np
 from agewise.data.tables import leftovers, options, roles
 from agewise.data.tables.column import Column
 from agewise.data.tables.headers import BRACKETED, canonical
+from agewise.data.tables.layouts.unit_columns import kind_of_units
 from agewise.data.tables.summaries import without_summary_rows
 from agewise.data.tables.table import Table
 from agewise.data.tables.vocabulary import CELLS, setting_called
@@ -33,6 +34,9 @@ def parts_of(table: Table, known: Collection[str]) -> Table:
             headers = roles.quoted([table.columns[name].header, column.header])
             raise table.question(f"the columns {headers} both mean {name}. List one under data.ignore.", ())
     table = leftovers.without_row_numbers(table)
+    for column in roles.free(table).values():
+        if kind_of_units(column):
+            raise table.question(f"'{column.header}' holds units. Write each with its number, as in 2 years.", ())
     dashes = {key: column.matches(CELLS["not_applicable"]) | column.blanks() for key, column in table.columns.items()}
     dashes.pop("name", None)
     return roles.finish(_with_parameters_apart(options.with_blanks(table, dashes)), pending)
@@ -46,7 +50,9 @@ def _stem(column: Column) -> str:
 
 def _numbers_rows(table: Table, key: str) -> bool:
     """Whether a column under "No." counts the rows, rather than the parts."""
-    return table.columns[key].heading.role == "number" and roles.is_row_number(table.columns[key])
+    column = table.columns[key]
+    counting = roles.may_count(column) and key != next(iter(table.columns))
+    return column.heading.role == "number" and roles.is_row_number(column) and not counting
 
 
 def _with_parameters_apart(table: Table) -> Table:

@@ -1,5 +1,6 @@
 """Records of the stresses at a place: which columns hold them, and whether they are all of one place."""
 
+import itertools
 import re
 from collections.abc import Collection
 
@@ -8,15 +9,18 @@ import numpy as np
 from agewise.data.arrays import Array, Mask
 from agewise.data.tables import leftovers, options, roles
 from agewise.data.tables.column import Column
-from agewise.data.tables.dates import month_number
+from agewise.data.tables.dates import looks_like_clock, month_number
+from agewise.data.tables.headers import heading_of
 from agewise.data.tables.layouts import moments
+from agewise.data.tables.layouts.timing import Timing
+from agewise.data.tables.layouts.unit_columns import with_units_beside
 from agewise.data.tables.reshaping import Block, stacked
 from agewise.data.tables.stresses import with_stress
 from agewise.data.tables.summaries import without_summary_rows
 from agewise.data.tables.table import Table
 from agewise.data.tables.vocabulary import CELLS, folded
 from agewise.data.units import format_number
-from agewise.errors import Caution
+from agewise.errors import Caution, Remedy
 
 EXTREMES = ("minimum", "maximum")
 _CODES = np.array([float(code) for code in CELLS["no_reading_codes"]])
@@ -27,9 +31,9 @@ _FAR = 30.0  # degrees or percent: a code lies at least this far outside the oth
 def records_of(table: Table, names: Collection[str]) -> tuple[Table, list[Caution]]:
     """The table with its columns of times found, and each stress under its name, or as "NAME minimum" and so on."""
     table, pending = roles.begin(table)
-    table = _from_months_across(without_summary_rows(table), names)
+    table = without_summary_rows(_from_months_across(table, names))
     for name in names:
-        table = _with_stress(table, name)
+        table = with_units_beside(_with_stress(table, name), name)
     sites = [key for key in roles.headed(table, "site", plain=True) if roles.is_label(table.columns[key])]
     table = roles.choose(table, "site", sorted(sites, key=lambda key: -len(table.columns[key].distinct[0]))[:1])
     table = leftovers.without_row_numbers(moments.with_timing(table))
@@ -55,8 +59,30 @@ def _from_months_across(table: Table, names: Collection[str]) -> Table:
     if len(months) < 12 or len(names) != 1:
         return table
     (name,) = names
+    first = next(iter(table.columns.values()))
+    if first.is_text and not roles.is_mostly_numbers(first):
+        if len(table) > 1 and first.header not in table.statement.options.get("only", {}):
+            raise table.question(f"which rows are wanted, of {roles.quoted(first.cells)}?", _rows_wanted(table, first))
+        symbol = heading_of(first.cells[0]).unit
+        for key in [key for key in months if not table.columns[key].unit]:
+            table = table.with_column(key, unit=symbol)
+        table = leftovers.set_aside(table, next(iter(table.columns)), "it names the rows", "label")
+        for key in roles.headed(table, "year"):
+            table = leftovers.set_aside(table, key, "it stands beside the months of one row", "the year's mean")
     blocks = [Block({name: key}, {"month": table.columns[key].header}) for key in months]
     return stacked(table, blocks, "one column a month")
+
+
+def _rows_wanted(table: Table, labels: Column) -> list[Remedy]:
+    """The choices of one row of monthly figures, or of a low and a high."""
+    texts = labels.distinct[0][: roles.MOST_CHOICES]
+    choices = [table.remedy(f"'{text}'.", only={labels.header: text}) for text in texts]
+    usual = [text for text in texts if "record" not in text.casefold()]
+    for pair in itertools.product(
+        *([text for text in usual if each in heading_of(text).mentions] for each in EXTREMES)
+    ):
+        choices.append(table.remedy(f"{roles.quoted(pair)}, half each.", only={labels.header: list(pair)}))
+    return choices
 
 
 def _with_stress(table: Table, name: str) -> Table:
@@ -78,6 +104,16 @@ def _with_stress(table: Table, name: str) -> Table:
             choices.append(table.remedy("Take half of the time at each extreme, which is cautious.", ignore=ignored))
         headers = roles.quoted(columns[key].header for key in own + bare)
         raise table.question(f"it has {headers}. Which is to stand for the {name}?", choices)
+    by_clock = [key for key, column in columns.items() if looks_like_clock(column.header)]
+    if len(several := by_clock or own) > 1 and not roles.called(table, name):
+        if table.statement.options.get("layout") == "wide":
+            return stacked(table, [Block({name: key}) for key in several], "several readings in a row")
+        pooled = table.remedy("All of them: each stands for an equal part of its row's time.", layout="wide")
+        headers = roles.quoted(columns[key].header for key in several)
+        if by_clock or len([key for key in own if columns[key].heading.plain]) != 1:
+            raise table.question(
+                f"{headers} may each be the {name}. Which is it?", [*roles.each_as(table, name, several), pooled]
+            )
     table = with_stress(table, name)
     if not roles.has(table, name):
         numbers = [key for key, column in columns.items() if roles.is_mostly_numbers(column)]
@@ -134,11 +170,12 @@ def _far_codes(values: Array) -> Mask:
     return np.asarray(usual & ((values < others.min() - margin) | (values > others.max() + margin)))
 
 
-def check_one_site(table: Table, timing: moments.Timing) -> list[Caution]:
+def check_one_site(table: Table, timing: Timing) -> list[Caution]:
     """Ask about a column of names whose records overlap in time. Records that follow each other get a warning."""
     repeats = len(np.unique(timing.moments)) < 0.75 * len(table)
+    order = np.argsort(timing.moments, kind="stable")
     for key, column in table.columns.items():
-        if key != "site" and (column.why or not _may_name_sites(column, repeats)):
+        if key != "site" and (column.why or not _may_name_sites(column, repeats, order)):
             continue
         names, index = column.distinct
         if len(names) == 1 or (timing.hours is not None and roles.has(table, "duration")):
@@ -158,8 +195,12 @@ def check_one_site(table: Table, timing: moments.Timing) -> list[Caution]:
     return []
 
 
-def _may_name_sites(column: Column, repeats: bool) -> bool:
-    return repeats and roles.is_label(column) and len(column.distinct[0]) <= max(len(column.cells) // 4, 2)
+def _may_name_sites(column: Column, repeats: bool, order: Array) -> bool:
+    """Whether a column has a few labels, beside times that repeat, or that the labels take in turns."""
+    if not roles.is_label(column) or len(column.distinct[0]) > max(len(column.cells) // 4, 2):
+        return False
+    in_turns = len(order) > 3 and not column.is_numeric() and (np.diff(column.distinct[1][order]) != 0).mean() > 0.9
+    return bool(repeats or (in_turns and not {*map(str.lower, column.distinct[0])} & {"am", "day", "morning", "上午"}))
 
 
 def _overlap(moments: Array, index: Array) -> bool:

@@ -1,5 +1,7 @@
 """Finding a test's column of times, and turning dates and time points into numbers."""
 
+import re
+
 import numpy as np
 
 from agewise.data.arrays import Array
@@ -20,15 +22,21 @@ def with_time(table: Table) -> Table:
     worded = [
         key for key in roles.headed(table, "time") if not table.columns[key].heading.mentions & {"entry", "start"}
     ]
-    plain = [key for key in worded if table.columns[key].heading.plain]
+    # An interval or a duration may be that of one step, beside the whole time.
+    plain = [key for key in worded if table.columns[key].heading.plain and not _is_of_a_step(table.columns[key])]
     units = [key for key in roles.headed(table, *UNIT_WORDS, plain=True) if not table.columns[key].holds_dates()]
     loose = [key for key in (*worded, *roles.headed(table, *UNIT_WORDS)) if may_be_times(table.columns[key])]
     return roles.choose(table, "time", roles.called(table, "time"), plain + units, loose)
 
 
+def _is_of_a_step(column: Column) -> bool:
+    return bool({"interval", "dwell", "duration"} & set(column.heading.words))
+
+
 def may_be_times(column: Column) -> bool:
     """Whether a column holds numbers, or time points such as 3M."""
-    return roles.is_mostly_numbers(column) or all(map(time_point, filter(None, column.distinct[0][:20])))
+    spans = column.is_text and re.fullmatch(r"\d+\s*[-–~～]\s*\d+", column.cells[0]) is not None
+    return spans or roles.is_mostly_numbers(column) or all(map(time_point, filter(None, column.distinct[0][:20])))
 
 
 def with_serial_dates(table: Table, name: str) -> Table:

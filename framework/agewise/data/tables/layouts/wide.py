@@ -1,4 +1,4 @@
-"""Tables of readings that spread across the page: one column for each time, each level of stress, or each unit."""
+"""Tables of readings that spread across the page: one column for each unit, or for each level of stress."""
 
 import re
 
@@ -6,66 +6,44 @@ import numpy as np
 
 from agewise.data.tables import leftovers, roles, status
 from agewise.data.tables.column import Column
-from agewise.data.tables.dates import looks_like_date
 from agewise.data.tables.headers import BRACKETED, STRESS_KINDS
-from agewise.data.tables.layouts.times import UNIT_WORDS
 from agewise.data.tables.reshaping import Block, stacked
 from agewise.data.tables.stresses import level_columns
 from agewise.data.tables.summaries import is_summary_of
 from agewise.data.tables.table import Table
-from agewise.data.tables.timepoints import TimePoint, in_one_unit, time_point
+from agewise.data.tables.timepoints import time_point
 from agewise.data.tables.vocabulary import CELLS
-from agewise.data.units import Conditions, Quantity, describe_conditions, is_known, unit
+from agewise.data.units import Conditions, describe_conditions, unit
 from agewise.errors import Caution
 
-_WORKED_OUT = ("summary", "statistic", "minimum", "maximum", "limit")
-_NO_READING = (*_WORKED_OUT, "note", "other", "timestamp", "time", "count", "tested", "number", "entry")
+WORKED_OUT = ("summary", "statistic", "minimum", "maximum", "limit")
+_NO_READING = (*WORKED_OUT, "note", "other", "timestamp", "time", "count", "tested", "number", "entry")
 
 
-def from_times_across(table: Table) -> Table:
-    """One row for each unit, under headers such as "0 h" and "250 h", "Initial" and "3M", dates, or bare numbers."""
-    if roles.has(table, "time", "value") or roles.called(table, "time") or roles.called(table, "value"):
+def from_pairs(table: Table, use: Conditions) -> Table:
+    """A column of times beside each unit's column of readings."""
+    columns = list(roles.free(table).items())
+    timed = [column.heading.role == "time" and roles.is_mostly_numbers(column) for _, column in columns]
+    places = [place for place, is_time in enumerate(timed) if is_time]
+    if roles.has(table, "time", "value") or len(places) < 2 or set(np.diff(places)) != {2} or timed[-1]:
         return table
-    columns = roles.free(table)
-    dated = [key for key, column in columns.items() if looks_like_date(column.header)]
-    points = {key: point for key, column in columns.items() if (point := _time_in(column))}
-    if set(roles.headed(table, "time", "timestamp", *UNIT_WORDS, plain=True)) - points.keys() and not (
-        sum(bool(point.unit) for point in points.values()) > 1
-    ):
+    pairs = [(columns[place][0], columns[place + 1][0]) for place in places]
+    if not all(key in reading_columns(table) for _, key in pairs):
         return table
-    if len(dated) > 1:
-        blocks = [Block({"value": key}, {"time": columns[key].header}) for key in dated]
-    elif len(points) > 1:
-        _ask_if_several_kinds(table, {key: _kind_of(columns[key]) for key in points})
-        stated = table.statement.options.get("units", {}).get("time", "")
-        values, symbol = in_one_unit(list(points.values()), stated if is_known(stated) else "")
-        times = [Quantity(value, symbol or stated) for value in values]
-        blocks = [Block({"value": key}, {"time": time}) for key, time in zip(points, times, strict=True)]
-    else:
-        return table
-    table = _with_row_names(table, {block.keys["value"] for block in blocks})
-    tall = stacked(table, blocks, "one column a time")
-    for key, column in roles.free(tall).items():
-        if column.heading.role not in (*STRESS_KINDS, "unit", "lot") and column.is_numeric() and column.unit:
-            tall = leftovers.beside_the_readings(tall, key)
-    return tall
+    ask_if_several_kinds(
+        table, {key: kind_of(table.columns[key]) for _, key in pairs if _names_a_kind(table.columns[key])}
+    )
+    levels, blocks = level_columns(table, use), []
+    for number, (time, value) in enumerate(pairs, 1):
+        level = levels.get(value) or levels.get(time, {})
+        blocks.append(Block({"time": time, "value": value}, {"unit": str(number), **level}))
+    if any(block.shared.keys() != blocks[0].shared.keys() for block in blocks):
+        raise table.question("only some of its pairs of columns name a stress. Give each its level.", ())
+    tall = stacked(table, blocks, "a time and a reading for each unit")
+    return tall.take(~(tall.columns["time"].blanks() & tall.columns["value"].blanks()))
 
 
-def _time_in(column: Column) -> TimePoint | None:
-    """The time that a header is, or holds beside the name of the reading, as in "R at 250 h (Ω)"."""
-    heading = column.heading
-    if heading.unnamed or heading.role in _WORKED_OUT:
-        return None
-    bracketed = BRACKETED.fullmatch(column.header)
-    if point := time_point(column.header) or (bracketed and time_point(bracketed[1])):
-        return point
-    for level in heading.levels:
-        if level.quantity.kind == "time" or level.quantity.unit in ("cycles", "cycle", "次", "km"):
-            return TimePoint(level.quantity.value, level.quantity.unit)
-    return TimePoint(0.0, "") if set(heading.words) & {"initial", "baseline", "初始"} else None
-
-
-def _kind_of(column: Column) -> str:
+def kind_of(column: Column) -> str:
     """What a header says beside its time or its level."""
     if time_point(BRACKETED.sub(r"\1", column.header)):
         return ""
@@ -73,27 +51,19 @@ def _kind_of(column: Column) -> str:
     return " ".join(word for word in words if word not in ("at", "after", "value", "reading", "time"))
 
 
-def _ask_if_several_kinds(table: Table, kinds: dict[str, str]) -> None:
-    distinct = list(dict.fromkeys(filter(None, kinds.values())))
-    if len(distinct) > 1:
-        choices = []
-        for kind in distinct[: roles.MOST_CHOICES]:
-            others = [table.columns[key].header for key, each in kinds.items() if each not in (kind, "")]
-            choices.append(table.remedy(f"Analyse '{kind}'.", ignore=others))
-        raise table.question(f"it holds several kinds of reading: {roles.quoted(distinct)}. Which is wanted?", choices)
-
-
-def _with_row_names(table: Table, readings: set[str]) -> Table:
-    """Where each row is a unit, find its name. If no column tells all the rows apart, its number does."""
-    others = {key: column for key, column in roles.free(table).items() if key not in readings}
-    if roles.has(table, "unit") or any(column.heading.role in ("unit", "lot") for column in others.values()):
-        return table
-    for key, column in others.items():
-        labelling = not column.is_numeric() or roles.is_row_number(column)
-        if labelling and len(column.distinct[0]) == len(table) and column.heading.role in (None, "number"):
-            return roles.assign(table, key, "unit", "it tells the rows apart")
-    names = np.array([f"in row {row}" for row in table.rows], dtype=object)
-    return table.with_new_column("unit", Column("unit", "", names, why="each row is a unit", origins=()))
+def ask_if_several_kinds(table: Table, kinds: dict[str, str]) -> None:
+    """Ask which is wanted, where the headers of some columns say different things of their readings."""
+    distinct = list(dict.fromkeys(kinds.values()))
+    if len(distinct) < 2 or table.statement.options.get("layout") == "wide":
+        return
+    choices, examples = [], []
+    for kind in distinct[: roles.MOST_CHOICES]:
+        examples.append(next(table.columns[key].header for key, each in kinds.items() if each == kind))
+        others = [table.columns[key].header for key, each in kinds.items() if each != kind]
+        choices.append(table.remedy(f"Those like '{examples[-1]}'.", ignore=others))
+    if "" in distinct:
+        choices.append(table.remedy("They are all of one kind, in one unit.", layout="wide"))
+    raise table.question(f"{roles.quoted(examples)} may be different kinds of reading. Which are wanted?", choices)
 
 
 def from_level_columns(table: Table, use: Conditions) -> Table:
@@ -107,7 +77,7 @@ def from_level_columns(table: Table, use: Conditions) -> Table:
     if len(levels) == 1 and not use.keys() & next(iter(levels.values())).keys():
         return table
     columns = {key: table.columns[key] for key in levels}
-    _ask_if_several_kinds(table, {key: _kind_of(each) for key, each in columns.items() if _names_a_kind(each)})
+    ask_if_several_kinds(table, {key: kind_of(each) for key, each in columns.items() if _names_a_kind(each)})
     table = _with_extras(table)
     named = roles.headed(table, "unit", "lot", plain=True)
     blocks = []
@@ -126,7 +96,10 @@ def reading_columns(table: Table) -> list[str]:
         if roles.is_mostly_numbers(column) and not _is_worked_out(column):
             heading = column.heading
             is_status = heading.role in status.COLUMNS and status.is_coded(column) and len(column.distinct[0]) <= 2
-            if not is_status and not (heading.role in _NO_READING and (heading.plain or not _is_numbered(column))):
+            is_name = heading.role == "unit" and roles.is_label(column) and not _is_numbered(column)
+            if not (is_status or is_name) and not (
+                heading.role in _NO_READING and (heading.plain or not _is_numbered(column))
+            ):
                 keys.append(key)
     stresses = [key for key in keys if table.columns[key].heading.role in STRESS_KINDS]
     series = [key for key in stresses if _is_numbered(table.columns[key])]
@@ -170,14 +143,14 @@ def _check_alike(table: Table, keys: list[str]) -> list[Caution]:
     series = [key for key in keys if _is_numbered(columns[key])]
     odd = [key for key in keys if key not in series]
     all_units = table.remedy("Each column is a unit.", layout="wide")
-    kinds = {key: _kind_of(columns[key]) for key in series if _names_a_kind(columns[key])}
+    kinds = {key: kind_of(columns[key]) for key in series if _names_a_kind(columns[key])}
     if len(set(kinds.values())) < len(kinds):
-        _ask_if_several_kinds(table, kinds)
+        ask_if_several_kinds(table, kinds)
     if odd and len(series) > 1:
         text = f"is {roles.quoted(columns[key].header for key in odd)} a unit like {columns[series[0]].header}?"
         raise table.question(text, [roles.ignoring(table, *odd), all_units])
     comparable = len({unit(column.unit).kind for column in columns.values() if column.unit}) <= 1
-    named = {_kind_of(column) for column in columns.values() if _names_a_kind(column)}
+    named = {kind_of(column) for column in columns.values() if _names_a_kind(column)}
     if not comparable or len(named) > 1 or (odd and (named or not _overlap(list(columns.values())))):
         text = f"{roles.quoted(column.header for column in columns.values())} may be different kinds of reading."
         choices = roles.each_as(table, "value", keys)
@@ -212,7 +185,7 @@ def _is_worked_out(column: Column) -> bool:
     heading = column.heading
     if heading.mentions & {"summary", "limit"}:
         return True
-    return heading.role in _WORKED_OUT and (heading.plain or not _is_numbered(column))
+    return heading.role in WORKED_OUT and (heading.plain or not _is_numbered(column))
 
 
 def _names_a_kind(column: Column) -> bool:
