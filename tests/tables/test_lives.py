@@ -73,6 +73,8 @@ def warnings(reading):
         ("Interval (h),Failures,Suspensions|0-100,1,0|100-200,2,7", "0-100 100-200×2 200+×7"),
         ("Hours|<168|200|300+", "0-168 200 300+"),
         ("Time,Unit|5,h|2,days", "5 48"),
+        ("Hours,Sample|100,1|200,2|360,3|220,Mean|3,N", "100 200 360"),
+        ("Hours,Grade|100,Average|200,High|360,Average", "100 200 360"),
         ("Hours,country,Operator|100,DE,Li|200,FR,Wu", "100 200"),
     ],
 )
@@ -129,6 +131,7 @@ def test_levels_of_stress_are_found_wherever_they_stand(in_ovens, text):
         ("Qty,Failure time (h)|2,410|2,620", ["410 620", "410×2 620×2"]),
         ("Inspection time (h),Result|500,OK|1000,NG", ["500+ 0-1000", "500+ 1000"]),
         ("Cycles,Comment|100,a|900,no crack seen|900,no crack seen", ["100 900+ 900+", "100 900 900"]),
+        ("No.,Hours|1,100|2,200|3,360|Keskiarvo,220", ["100 200 360", "100 200 360 220"]),
         ("Hours,N|100,3|200,1", ["100×3 200", "100 200"]),
         ("Hours,Age at start (h)|100,0|200,50", ["100 200<50", "0-100 50-200", "100 200"]),
         ("start (h),stop (h),status|20,200,S|50,300,F", ["200+<20 300<50", "200+ 50-300"]),

@@ -1,6 +1,7 @@
 """A list of settings written as a table of data, one item to a row."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -79,7 +80,7 @@ def _shared_name(table: Table, key: str) -> str:
 def _with_unit(table: Table, key: str, row: int) -> str:
     """A parameter's cell as a study would have it: with a decimal point, and with its own unit or its column's."""
     column = table.columns[key]
-    text = text_of(column.cells[row])
+    text = unicodedata.normalize("NFKC", text_of(column.cells[row]))
     written = _WITH_UNIT.fullmatch(text)
     if not written or not is_number(written[1]):
         return text

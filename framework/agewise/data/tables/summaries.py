@@ -22,6 +22,7 @@ _ORDER_STATISTICS: tuple[Callable[[Array], Array], ...] = (
     lambda values: np.max(values, axis=0),
 )
 _DOUBTFUL = ("statistic", "minimum", "maximum", "count", "number", "tested", "limit")
+_MOST_COLUMNS = 20  # that are searched for labels
 _MOST_LABELS = 2000  # different texts that are looked at in a column, from its end
 
 
@@ -30,11 +31,11 @@ def without_summary_rows(table: Table) -> Table:
     summary = np.zeros(len(table), dtype=bool)
     suspect = np.zeros(len(table), dtype=bool)
     leading = np.ones(len(table), dtype=bool)  # the rows whose cells are all empty so far
-    for column in list(table.columns.values())[:4]:
-        if column.is_text and leading.any():
-            certain, doubtful = _labelled(table, column, leading & ~summary)
+    for column in list(table.columns.values())[:_MOST_COLUMNS]:
+        if column.is_text:
+            certain, doubtful = _labelled(table, column, leading)
             summary, suspect = summary | certain, suspect | doubtful
-        leading &= column.blanks()
+        leading = leading & column.blanks() if leading.any() else leading
     if summary.all():
         return table
     suspect |= _unlabelled(table, summary)
@@ -55,7 +56,12 @@ def without_summary_rows(table: Table) -> Table:
 
 
 def _labelled(table: Table, column: Column, leading: Mask) -> tuple[Mask, Mask]:
-    """The rows that a label in one column shows to be summaries, and those that it leaves in doubt."""
+    """The rows that a label in one column shows to be summaries, and those that it leaves in doubt.
+
+    A label is trusted more in the `leading` rows, where no cell stands before it.
+    """
+    if len(table) > _MOST_LABELS and not leading.any():
+        return np.zeros_like(leading), np.zeros_like(leading)
     texts, index = column.distinct
     headings = {text: heading_of(text) for text in texts[-_MOST_LABELS:] if not text[:1].isdigit()}
     mentioning = {text for text, each in headings.items() if "summary" in each.mentions}
@@ -63,20 +69,23 @@ def _labelled(table: Table, column: Column, leading: Mask) -> tuple[Mask, Mask]:
     short = {text for text, each in headings.items() if each.role in _DOUBTFUL and each.plain}
     if not (mentioning or short):
         return np.zeros_like(leading), np.zeros_like(leading)
-    named = leading & column.where(mentioning.__contains__)
-    labelled = named | (leading & column.where(short.__contains__))
+    named = column.where(mentioning.__contains__)
+    labelled = named | column.where(short.__contains__)
     if labelled.all():
         return ~labelled, ~labelled
     once = np.bincount(index)[index] == 1
-    certain = named & once & column.where(plain.__contains__)
-    if column.take(~labelled).is_numeric():
+    certain = leading & once & column.where(plain.__contains__)
+    others = column.take(~labelled)
+    if others.is_numeric() and not others.blanks().any():
         certain = labelled
     for row in np.flatnonzero(labelled & ~certain)[-100:]:
-        certain[row] = _sums_up(table, row, labelled, _STATISTICS + (_ORDER_STATISTICS if once[row] else ()))
+        certain[row] = _sums_up(
+            table, row, labelled, _STATISTICS + (_ORDER_STATISTICS if once[row] and leading[row] else ())
+        )
     # "N" or "Max" beside a mean is part of the same block.
     block = np.cumsum(~labelled)
     certain = labelled & np.isin(block, block[certain])
-    doubtful = named
+    doubtful = (leading & named) | (once & column.where(plain.__contains__))
     if certain.any() and not certain[: np.argmax(certain)].any():
         below = np.arange(len(table)) > np.argmax(certain)
         if (below & ~certain).sum() <= 3 and (~below).sum() > (below & ~certain).sum():
@@ -100,13 +109,18 @@ def _sums_up(table: Table, row: int, others: Mask, statistics: tuple[Callable[[A
 
 
 def _unlabelled(table: Table, summary: Mask) -> Mask:
-    """The last row, if it is set apart or lacks a name, and holds the mean or the sum of the rest."""
-    last = np.arange(len(table)) == len(table) - 1
-    if len(table) < 4 or len(table) > 10_000 or summary.any():
-        return summary
-    first = next(iter(table.columns.values())).blanks()
-    set_apart = table.rows[-1] > table.rows[-2] + 1 or (first[-1] and not first[:-1].any())
-    return np.asarray(last) if set_apart and _sums_up(table, len(table) - 1, last, _STATISTICS[:2]) else summary
+    """The last row above any summaries, if it is unlike the rest and holds their mean or their sum."""
+    suspect = np.zeros(len(table), dtype=bool)
+    row = int(np.flatnonzero(~summary)[-1])
+    if not 3 <= row <= 10_000:
+        return suspect
+    first = next(iter(table.columns.values()))
+    unnumbered = np.isnan(first.numbers[: row + 1])
+    blank = first.blanks()[: row + 1]
+    odd_name = any(marked[-1] and not marked[:-1].any() for marked in (unnumbered, blank))
+    if odd_name or table.rows[row] > table.rows[row - 1] + 1:
+        suspect[row] = _sums_up(table, row, summary, _STATISTICS[:2])
+    return suspect
 
 
 def is_summary_of(column: Column, others: list[Column]) -> bool:
