@@ -205,6 +205,14 @@ def test_a_mistyped_last_row_is_no_note(lives):
             lives(f"SN,Hours|A,100|B,200|{last}")
 
 
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [("Hours (thousands)", "kh"), ("寿命/10³h", "kh"), ("Cycles (×100)", "×100 cycles"), ("time (h/cell)", "h/cell")],
+)
+def test_a_multiplier_or_an_unknown_unit_is_never_dropped(reading, header, unit):
+    assert reading(LifeData.from_table)(f"{header}|4|6").time_unit == unit
+
+
 def test_a_month_that_is_named_as_the_time_keeps_its_unit():
     data = {"values": {"Month": [6, 18], "Age": [1, 2]}, "columns": {"time": "Month"}, "ignore": ["Age"]}
     found = analyse("life-test", data=data, distribution="exponential", interval="wald", time_unit="a")

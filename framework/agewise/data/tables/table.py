@@ -345,7 +345,8 @@ def unit_as(column: Column, role: str) -> str:
     scaled = re.search(r"(?i)^[×x*]?\s*10|thousand|million|^[k千万]$", column.unit) is not None
     if is_known(column.unit):
         return column.unit
-    implied = implied_unit(column.header, role)
+    # One word in brackets is a unit that we do not know, such as kV/mm, and no part of it is another.
+    implied = implied_unit(column.header if " " in column.unit else column.header.replace(column.unit, ""), role)
     if scaled and implied and implied not in column.unit.split():
         in_thousands = re.fullmatch(r"(?i)[×x*]?\s*(1,?000|10\^?3)s?|(in )?thousands?|[k千]", column.unit)
         return "kh" if in_thousands and implied == "h" else f"{column.unit} {implied}"
