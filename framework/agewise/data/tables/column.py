@@ -18,6 +18,7 @@ from agewise.data.tables.headers import Heading, heading_of
 from agewise.data.tables.numerals import BLANKS, Mark, could_be_either, is_number, marks_shown, number
 from agewise.data.units import is_known, unit
 
+_FEW_LEVELS = 8
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,+]\D{0,15})")
 
 
@@ -124,12 +125,20 @@ class Column:
         if self._coded and self._coded[0] is self.cells:
             return self._coded[1:]
         if not self.is_text:
+            # Most such columns have a few levels, which comparing finds sooner than sorting.
+            levels = list(dict.fromkeys(self.cells[:1000]))
+            if len(levels) <= _FEW_LEVELS:
+                places = np.full(len(self.cells), -1, dtype=np.int8)
+                for place, level in enumerate(levels, 1):
+                    places += (self.cells == level) * np.int8(place)
+                if len(places) and places.min() >= 0:
+                    return [text_of(level) for level in levels], places.astype(np.intp)
             values, first, index = np.unique(self.cells, return_index=True, return_inverse=True)
             order = np.argsort(first)
             return [text_of(value) for value in values[order]], np.argsort(order)[index]
         cells = self.cells.tolist()
-        places = {text: place for place, text in enumerate(dict.fromkeys(cells))}
-        return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+        place_of = {text: place for place, text in enumerate(dict.fromkeys(cells))}
+        return list(place_of), np.fromiter(map(place_of.__getitem__, cells), np.intp, len(cells))
 
     def where(self, test: Any) -> Mask:
         """The rows whose text passes a test."""

@@ -77,15 +77,20 @@ def _quickly(text: str, start: str, separator: str, facts: dict[str, Any]) -> Sh
         return None
     import pandas
 
-    body, first = text[sum(map(len, lines[: head[below][0] - 1])) + head[below][0] - 1 :].encode(), head[below][0]
+    first = head[below][0]
+    content = text.encode()
+    body = len("".join(f"{line}\n" for line in lines[: first - 1]).encode())  # where the data begin
+    quoted = content.find(b'"', body) >= 0
     numeric = [
         len(marks) == 1 and heading_of(name).role not in ("unit", "lot") and all(map(is_number, filter(None, cells)))
         for name, *cells in zip(header, *sample, strict=True)
     ]
     for kinds in (numeric, [False] * len(header)):
+        stream = io.BytesIO(content)
+        stream.seek(body)
         try:
             frame = pandas.read_csv(
-                io.BytesIO(body),
+                stream,
                 sep=separator,
                 header=None,
                 dtype={index: float if kind else "category" for index, kind in enumerate(kinds)},
@@ -93,13 +98,13 @@ def _quickly(text: str, start: str, separator: str, facts: dict[str, Any]) -> Sh
                 keep_default_na=False,
                 na_values=[""],
                 skip_blank_lines=False,
-                skipinitialspace=separator != "\t",
+                skipinitialspace=quoted and separator != "\t",  # it is slow, and only quotes need it
             )
         except ValueError:
             continue
-        if (b'"' in body and len(frame) != body.rstrip(b"\n").count(b"\n") + 1) or (
-            not any(kinds) and found.main is not None and lines[head[found.main][0] - 1].encode() in body
-        ):
+        broken_cells = quoted and len(frame) != content.rstrip(b"\n").count(b"\n", body) + 1
+        main = None if found.main is None else lines[head[found.main][0] - 1].encode()
+        if broken_cells or (not any(kinds) and main and content.find(main, body) >= 0):
             break
         rows = np.arange(first, first + len(frame))
         if frame[0].hasnans:
