@@ -8,7 +8,7 @@ import numpy as np
 from agewise.data import Array, LifeData, describe_conditions, format_number
 from agewise.figures.figure import Axis, Figure, Series, stress_axis, thinned
 from agewise.fitting import Fit, aged, life_target
-from agewise.fitting.targets import linearised
+from agewise.fitting.inference.estimands import linearised
 from agewise.models import NORMAL, Family, LifeDistribution, LogLocationScale
 
 _SURVIVING = np.array([0.999, 0.997, 0.99, 0.98, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01])

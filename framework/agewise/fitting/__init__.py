@@ -1,22 +1,22 @@
 """Likelihoods, the optimiser, estimability, intervals and selection."""
 
-from agewise.fitting.bounds import Interval, estimate
 from agewise.fitting.clock import Clock, aged
-from agewise.fitting.design import Design
-from agewise.fitting.fit import Fit, Likelihood
-from agewise.fitting.implied import ImpliedLife, either
-from agewise.fitting.intervals import Estimate, Level, Method, percent
-from agewise.fitting.least_squares import gauss_newton
-from agewise.fitting.life import fit_life
-from agewise.fitting.mixed import MixedModel
-from agewise.fitting.passage import PassageLife, process_about
-from agewise.fitting.paths import Paths, fit_one_path, fit_paths, pace, shape_parameters
-from agewise.fitting.planning import Prospect, simulated_errors
-from agewise.fitting.population import Population, PopulationLife
-from agewise.fitting.process import fit_process
-from agewise.fitting.space import Models, Space
-from agewise.fitting.targets import Target, life_target
-from agewise.fitting.timeline import Timeline, crossing, life_guess, settled
+from agewise.fitting.degradation.implied import ImpliedLife, either
+from agewise.fitting.degradation.mixed import MixedModel
+from agewise.fitting.degradation.passage import PassageLife, process_about
+from agewise.fitting.degradation.paths import Paths, fit_one_path, fit_paths, pace, shape_parameters
+from agewise.fitting.degradation.population import Population, PopulationLife
+from agewise.fitting.degradation.process import fit_process
+from agewise.fitting.degradation.timeline import Timeline, crossing, life_guess, settled
+from agewise.fitting.inference.bounds import Interval, estimate
+from agewise.fitting.inference.estimands import Target, life_target
+from agewise.fitting.inference.estimates import Estimate, Level, Method, percent
+from agewise.fitting.inference.fit import Fit, Likelihood
+from agewise.fitting.inference.space import Models, Space
+from agewise.fitting.life.design import Design
+from agewise.fitting.life.fitting import fit_life
+from agewise.fitting.life.planning import Prospect, simulated_errors
+from agewise.fitting.numerics.least_squares import gauss_newton
 
 __all__ = [
     "Clock",

@@ -11,7 +11,7 @@ from agewise.data.history import History, pick
 from agewise.data.life import LifeData
 from agewise.data.units import Conditions, describe_conditions
 from agewise.errors import Caution, DataError, NotEstimableError, StudyError, at
-from agewise.fitting.space import Key, Models
+from agewise.fitting.inference.space import Key, Models
 from agewise.models import AccelerationModel
 
 ROLE = "acceleration"

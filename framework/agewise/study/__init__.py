@@ -1,13 +1,13 @@
 """Settings, references between analyses, running, and results."""
 
 from agewise.study.analysis import Analysis
-from agewise.study.cautions import bound_to, model_cautions
-from agewise.study.choice import Candidate, Choice, Contender, choose
-from agewise.study.comparison import Comparison, Sides
-from agewise.study.degradation import Degradation, DegradationFindings
-from agewise.study.estimation import Estimation, LifeAt, ReliabilityAt, UseFindings
+from agewise.study.bases.cautions import bound_to, model_cautions
+from agewise.study.bases.choice import Candidate, Choice, Contender, choose
+from agewise.study.bases.comparison import Comparison, Sides
+from agewise.study.bases.degradation import Degradation, DegradationFindings
+from agewise.study.bases.estimation import Estimation, LifeAt, ReliabilityAt, UseFindings
+from agewise.study.bases.life import LifeAssessment, LifeFindings
 from agewise.study.findings import Findings, ModelEstimate
-from agewise.study.life import LifeAssessment, LifeFindings
 from agewise.study.result import Result
 from agewise.study.runner import run
 from agewise.study.schema import schema

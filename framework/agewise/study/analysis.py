@@ -11,7 +11,7 @@ import numpy as np
 from agewise.component import Component, blame, broken
 from agewise.errors import Caution
 from agewise.fitting import Level
-from agewise.fitting.intervals import Sides
+from agewise.fitting.inference.estimates import Sides
 from agewise.models import PROBABILITY
 from agewise.registry import Registry, installed
 from agewise.study.context import Context

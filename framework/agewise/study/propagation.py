@@ -15,7 +15,7 @@ import numpy as np
 from agewise.data import Array
 from agewise.errors import Caution
 from agewise.fitting import Estimate, Fit, Level, Method, Target, estimate
-from agewise.fitting.profile import profile
+from agewise.fitting.inference.profile import profile
 from agewise.models import POSITIVE, REAL, root_near
 from agewise.study.findings import Findings, estimates_in, map_estimates
 

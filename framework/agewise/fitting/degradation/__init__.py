@@ -1,0 +1,1 @@
+"""Readings: least-squares paths, processes and mixed effects, and the life that each implies."""

@@ -1,0 +1,96 @@
+"""A process about a trajectory: its clock Λ, and the life at which it first passes a threshold."""
+
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from agewise.component import broken
+from agewise.data import Array, Quantity, Threshold
+from agewise.errors import StudyError
+from agewise.fitting.degradation.implied import ImpliedLife, mixed
+from agewise.fitting.degradation.timeline import life_guess, with_probes
+from agewise.models import DegradationProcess, Trajectory
+
+_MOST_STARTS = 32
+
+
+def shape_of(trajectory: Trajectory) -> tuple[Trajectory, Any]:
+    """The trajectory with no offset and an amplitude of 1, whose change is ±Λ; and the amplitude."""
+    form = trajectory.form
+    plain = {name: value for name, value in ((form.offset, 0.0), (form.amplitude, 1.0)) if name}
+    return trajectory.with_values(plain), trajectory.values()[form.amplitude] if form.amplitude else 1.0
+
+
+def change_by(trajectory: Trajectory, age: Any) -> tuple[Array, Array]:
+    """The mean change from age 0, and Λ."""
+    shape, amplitude = shape_of(trajectory)
+    change = shape.evaluate("reading", age, trial=True) - shape.start()
+    return amplitude * change, np.abs(change)
+
+
+def process_about(
+    trajectory: Trajectory, process: DegradationProcess, time_unit: str, beside: str | None = None
+) -> DegradationProcess:
+    """Check that a trajectory in `time_unit` can carry a process, and put the process in that unit too."""
+    typical = with_probes(trajectory)
+    if not trajectory.form.monotone:
+        raise StudyError(
+            f"A process needs a monotone trajectory, and {trajectory.name} can turn back. Choose another "
+            "trajectory, or an analysis that fits each unit's path."
+        )
+    if not np.isfinite(typical.start()).all():
+        raise StudyError(
+            f"A process runs from time 0, where the trajectory {trajectory.name} has no value. Choose another."
+        )
+    converted = process.in_time_unit(time_unit, beside=beside)
+    if process.time_unit in (None, time_unit) or not any(process.values()[name] for name in process.per_time()):
+        return converted
+    factor = Quantity(1.0, str(process.time_unit)).to(time_unit)
+    age = np.float64(1.0)
+    ratios = np.ravel(change_by(typical, age * factor)[1] / change_by(typical.stretched(1 / factor), age)[1])
+    if not np.allclose(ratios, ratios[0]):
+        raise StudyError(
+            f"{process.name}'s parameters cannot be converted to {time_unit} while the shape of the trajectory is "
+            f'unknown. Set time_unit = "{process.time_unit}".'
+        )
+    return converted.stretched(float(ratios[0]) / factor)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class PassageLife(ImpliedLife):
+    """First passage, for a unit that starts where any one of the tested units did."""
+
+    trajectory: Trajectory
+    process: DegradationProcess
+    direction: int
+    distances: Array
+    """(2, starts): to the limit in that direction, and to the one behind."""
+    weights: Array
+
+    @classmethod
+    def of(cls, trajectory: Trajectory, process: DegradationProcess, threshold: Threshold, starts: Array) -> Self:
+        """For models that have every value, and a settled threshold."""
+        direction = -1 if change_by(trajectory, np.float64(1))[0] < 0 else 1
+        starts, counts = np.unique(starts, return_counts=True)
+        first = np.arange(0, len(starts), 1 + (len(starts) - 1) // _MOST_STARTS)
+        totals, counts = np.add.reduceat(starts * counts, first), np.add.reduceat(counts, first)
+        starts = totals / counts
+        lower, upper = threshold.limits(starts)
+        if process.evaluate("log_passage", *np.array([[1.0], [np.inf], [1.0], [1.0]])).shape != (2, 1):
+            raise broken(process, "did not return the two tails from log_passage")
+        return cls(
+            trajectory=trajectory,
+            process=process,
+            direction=direction,
+            distances=np.array([upper - starts, starts - lower])[::direction],
+            weights=counts / counts.sum(),
+            guess=life_guess(trajectory, threshold, 1.0),
+        )
+
+    def log_tails(self, age: Array) -> tuple[Array, Array]:
+        mean, span = change_by(self.trajectory, age)
+        depth = max(np.ndim(value) for value in (mean, *self.process.values().values()))
+        ahead, behind = self.distances.reshape(2, -1, *[1] * depth)
+        below, above = self.process.evaluate("log_passage", ahead, behind, self.direction * mean, span, trial=True)
+        return mixed((np.where(span == 0, -np.inf, below), np.where(span == 0, 0, above)), self.weights)

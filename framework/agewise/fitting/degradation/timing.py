@@ -1,0 +1,75 @@
+"""The clock of units whose stress changed, before anything is known of their lives."""
+
+import attrs
+import numpy as np
+
+from agewise.data import Array
+from agewise.errors import Caution, NotEstimableError, StudyError
+from agewise.fitting.clock import ROLE
+from agewise.fitting.degradation.paths import fit_one_path, fit_paths, pace, shape_parameters
+from agewise.fitting.degradation.timeline import Timeline
+from agewise.fitting.inference.fit import Fit, Likelihood
+from agewise.fitting.inference.space import Models, Space
+
+
+def fit_clock(timeline: Timeline) -> tuple[Fit, float, int]:
+    """The fit, its log-likelihood for ranking, and how many numbers were fitted.
+
+    It is fitted to how each path bends where its stress changes. But where stresses only waver, as logged temperatures
+    do, the bends are mostly the sensor's error: the clock is then the one that brings the units' log rates closest.
+    """
+    trajectory, readings, survey = timeline.trajectory, timeline.readings, timeline.survey
+    if not _wavers(timeline) or not trajectory.per_time().keys() & trajectory.free():
+        paths = fit_paths(timeline, shape_parameters(trajectory))
+        return paths.fit(), paths.log_likelihood, paths.parameters
+    try:
+        name = pace(trajectory)[0]
+    except StudyError:
+        raise StudyError(
+            "The stress changes within units, and differs between them. That needs a trajectory with one rate, or an "
+            "acceleration model with its values. If the stress only wavers, give each unit its set point."
+        ) from None
+    if (freedom := len(readings.units) - 1 - len(survey.start)) < 1:
+        raise NotEstimableError("There are too few units to fit the acceleration model and judge their scatter.")
+    rough = fit_one_path(timeline).models
+    paths = fit_paths(Timeline.of(readings, trajectory, rough[ROLE], survey.clock.use), shape_parameters(trajectory))
+
+    def function(models: Models, _: None) -> Array:
+        rates = paths.own({**paths.models, **models}).values()[name]
+        return np.asarray(-freedom / 2 * np.log(np.log(np.abs(rates)).var(axis=-1) + 1e-14))
+
+    space = Space(survey.clock.models, survey.scales)
+    likelihood = Likelihood(space, function, 4 * len(readings.time), len(readings.units))
+    cautions = (*survey.cautions, *_understated(freedom, len(readings.units)))
+    try:
+        fit = attrs.evolve(Fit.find(likelihood, [space.points(space.standard(rough))[0]], cautions), freedom=freedom)
+    except NotEstimableError as error:
+        raise NotEstimableError(
+            f"{error} Here the model is fitted to the units' rates alone, which cannot show the effect of a stress "
+            "that all units shared. mixed-effects and degradation-process also use how each path bends at a step."
+        ) from None
+    return fit, paths.log_likelihood + fit.log_likelihood, paths.parameters + len(fit.point)
+
+
+def _understated(freedom: int, units: int) -> list[Caution]:
+    """Fitting the clock takes up some of the units' scatter, and the stage that measures it is not told."""
+    if freedom >= 0.95 * (units - 1):
+        return []
+    message = (
+        f"The acceleration model is fitted to the rates of the same {units} units whose scatter is then measured, so "
+        "a bound may hold less often than it claims: with six, a 90 % lower bound on life holds about 87 % of the "
+        "time. If the stress only wavers, give each unit its set point."
+    )
+    return [Caution("optimistic-bound", message)]
+
+
+def _wavers(timeline: Timeline) -> bool:
+    """Whether the mean rate of ageing so far differs more between units than within most of them."""
+    readings, survey = timeline.readings, timeline.survey
+    if survey.clock.model is None or not survey.start:
+        return False
+    clock = survey.clock.model.with_values({name: value for (_, name), value in survey.start.items()})
+    with np.errstate(all="ignore"):
+        rates = np.log(timeline.ages({ROLE: clock})[0] / readings.time)
+    high, low = (extreme.reduceat(rates, readings.units.first) for extreme in (np.fmax, np.fmin))
+    return bool(np.nanmax(high) - np.nanmin(low) > 2 * np.nanmedian(high - low) + 1e-9)

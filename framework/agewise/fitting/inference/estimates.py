@@ -1,0 +1,91 @@
+"""Estimates, and the bounds on them."""
+
+import math
+from typing import Literal, TypeAlias
+
+import attrs
+from scipy import special
+
+from agewise.data.units import Quantity, format_number
+from agewise.fitting.inference.estimands import Target
+from agewise.fitting.inference.fit import Fit
+from agewise.models import Domain
+
+Sides: TypeAlias = Literal["both", "lower"]
+
+
+@attrs.frozen
+class Level:
+    """How sure a bound is to be."""
+
+    confidence: float = 0.9
+    sides: Sides = "both"
+
+    @property
+    def each_side(self) -> float:
+        """The confidence of one bound alone."""
+        return self.confidence if self.sides == "lower" else (1 + self.confidence) / 2
+
+    @property
+    def root(self) -> float:
+        """The normal quantile of that."""
+        return float(special.ndtri(self.each_side))
+
+
+@attrs.frozen
+class Method:
+    """How bounds are to be found."""
+
+    level: Level = attrs.field(factory=Level)
+    interval: str = "auto"
+    replicates: int | None = None
+    seed: int = 0
+
+
+@attrs.frozen
+class Origin:
+    """Where an estimate came from, so that another analysis can take its uncertainty."""
+
+    fit: Fit
+    target: Target
+    method: Method
+
+
+def _existing(number: float | None) -> float | None:
+    if number is None or math.isinf(number):
+        return None
+    return number if isinstance(number, int) else float(number)
+
+
+@attrs.frozen
+class Estimate:
+    """A value and its bounds. None stands for what does not exist, or is infinite."""
+
+    value: float | None = attrs.field(converter=_existing)
+    lower: float | None = attrs.field(default=None, converter=_existing)
+    upper: float | None = attrs.field(default=None, converter=_existing)
+    unit: str = attrs.field(default="", kw_only=True)
+    _domain: Domain | None = attrs.field(default=None, kw_only=True, repr=False, eq=False)
+    _origin: Origin | None = attrs.field(default=None, kw_only=True, repr=False, eq=False)
+
+    def in_unit(self, unit: str) -> "Estimate":
+        """The same numbers, labelled with a unit."""
+        return Estimate(self.value, self.lower, self.upper, unit=unit, domain=self._domain, origin=self._origin)
+
+    def in_words(self, level: Level) -> str:
+        """Such as "21,938 h (with 90 % confidence, 12,000 to 36,000 h)"."""
+        one_sided = self.lower is None or self.upper is None
+        sure = f"with {percent(level.each_side if one_sided else level.confidence)} confidence"
+        value, lower, upper = (Quantity(number, self.unit) for number in (self.value, self.lower, self.upper))
+        if self.lower is None and self.upper is None:
+            return "beyond any limit" if self.value is None else str(value)
+        if self.lower is None or self.upper is None:
+            bounds = f"at least {lower}" if self.upper is None else f"at most {upper}"
+        else:
+            bounds = f"{format_number(self.lower)} to {upper}"
+        return f"{bounds}, {sure}" if self.value is None else f"{value} ({sure}, {bounds})"
+
+
+def percent(fraction: float) -> str:
+    """A probability as prose has it."""
+    return f"{100 * float(format_number(fraction)):.12g} %"

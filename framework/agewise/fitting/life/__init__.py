@@ -1,0 +1,1 @@
+"""Life data: the censored likelihood, its fast solver, and simulating a test."""

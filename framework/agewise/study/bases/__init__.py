@@ -1,0 +1,1 @@
+"""What analyses inherit or compose."""

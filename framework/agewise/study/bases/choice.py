@@ -1,0 +1,135 @@
+"""Letting the data choose among candidate models."""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Generic, TypeVar
+
+import attrs
+import numpy as np
+
+from agewise.data import Quantity
+from agewise.errors import AgewiseError, Caution, NotEstimableError, StudyError
+from agewise.fitting import Models
+from agewise.fitting.inference.selection import Criterion, scores, weights
+from agewise.limits import MOST_CANDIDATES
+from agewise.models import Model
+from agewise.study.findings import INLINE
+
+T = TypeVar("T")
+_EQUALLY_GOOD = 4.0  # the difference in a criterion within which the data hardly tell two models apart
+
+
+@attrs.frozen(kw_only=True)
+class Candidate:
+    """One combination of models: how well it fits, or the `reason` why it could not be fitted."""
+
+    models: Mapping[str, str] = attrs.field(metadata=INLINE)
+    given: str | None = None
+    """The values that were fixed."""
+    log_likelihood: float | None = None
+    score: float | None = None
+    weight: float | None = None
+    life: Quantity | None = None
+    """In use, at the first of `life_at`."""
+    reason: str | None = None
+
+
+@attrs.frozen(eq=False)
+class Contender(Generic[T]):
+    """What came of one combination of models, with what is needed to rank it."""
+
+    outcome: T
+    log_likelihood: float
+    parameters: int
+    observations: int
+    lives: Quantity | None = None
+    """An array of the lives on which the candidates should agree."""
+
+
+@attrs.frozen
+class Choice(Generic[T]):
+    """The best outcome, and all the candidates, best first."""
+
+    best: T
+    criterion: Criterion | None = None
+    candidates: tuple[Candidate, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+
+
+def choose(
+    options: Mapping[str, Sequence[Model]], contend: Callable[[Models], Contender[T]], criterion: Criterion
+) -> Choice[T]:
+    """Fit every combination of the models offered for each role, and rank them."""
+    roles = [role for role in options if options[role]]
+    if math.prod(len(options[role]) for role in roles) > MOST_CANDIDATES:
+        raise StudyError(
+            f"There are more than {MOST_CANDIDATES:,} combinations of candidates, which is the limit. List fewer."
+        )
+    fitted, failed = [], []
+    for combination in itertools.product(*(options[role] for role in roles)):
+        models = dict(zip(roles, combination, strict=True))
+        settings = [item for model in combination for item in _given(model)]
+        given = [f"{k} = {v:g}" if isinstance(v, float) else f"{k} = {v}" for k, v in settings]
+        row = Candidate(models={role: model.name for role, model in models.items()}, given=", ".join(given) or None)
+        try:
+            fitted.append((row, contend(models)))
+        except AgewiseError as error:
+            failed.append((attrs.evolve(row, reason=str(error)), error))
+    if not fitted:
+        raise _nothing_fits(failed)
+    sizes = {found.observations: " with ".join(row.models.values()) for row, found in fitted}
+    if len(sizes) > 1:
+        raise StudyError(
+            "These candidates are not fitted to the same readings, so their likelihoods cannot be compared: "
+            f"{', '.join(f'{models} to {size}' for size, models in sizes.items())}. "
+            "Give the initial value for all of them, or for none."
+        )
+    heights, counts = np.array([(found.log_likelihood, found.parameters) for _, found in fitted]).T
+    criterion, score = scores(heights, counts, criterion, *sizes)
+    order, weight = np.argsort(np.round(score - score.min(), 6), kind="stable"), weights(score)
+    rows, rivals = [], []
+    for index in order:
+        row, found = fitted[index]
+        life = found.lives and Quantity(float(found.lives.value[0]), found.lives.unit)
+        row = attrs.evolve(row, score=float(score[index]), weight=float(weight[index]))
+        rows.append(attrs.evolve(row, log_likelihood=found.log_likelihood, life=life))
+        if found.lives and score[index] - score.min() <= _EQUALLY_GOOD:
+            rivals.append((" with ".join(row.models.values()), found.lives))
+    best = fitted[order[0]][1].outcome
+    return Choice(best, criterion, (*rows, *(row for row, _ in failed)), _disagreement(rivals) if rivals[1:] else ())
+
+
+def _given(model: Model) -> list[tuple[str, object]]:
+    defaults = {field.name: field.default for field in attrs.fields(type(model))}
+    return [
+        (name, "fit" if value is None else value)
+        for name, value in (model.values() | model.options()).items()
+        if isinstance(value, float | str | None) and value != defaults.get(name) and name != "stress_unit"
+    ]
+
+
+def _nothing_fits(failed: list[tuple[Candidate, AgewiseError]]) -> AgewiseError:
+    if len({str(error) for _, error in failed}) == 1:
+        return failed[0][1]
+    kinds = [type(error) for _, error in failed]
+    reasons = {str(error): " with ".join(row.models.values()) for row, error in reversed(failed)}
+    listed = " ".join(f"[{models}] {reason}" for reason, models in [*reasons.items()][::-1][:4])
+    return (NotEstimableError if NotEstimableError in kinds else kinds[0])(f"No candidate could be fitted. {listed}")
+
+
+def _disagreement(rivals: list[tuple[str, Quantity]]) -> tuple[Caution, ...]:
+    lives = np.array([life.value for _, life in rivals])
+    with np.errstate(all="ignore"):
+        ratios = np.where(np.ptp(lives, axis=0) > 0, lives.max(axis=0) / np.maximum(lives.min(axis=0), 0), 1)
+    if not np.nanmax(ratios) > 2:
+        return ()
+    lives = lives[:, np.nanargmax(ratios)]
+    least, most = (
+        f"{Quantity(lives[i], rivals[i][1].unit)} ({rivals[i][0]})" for i in (lives.argmin(), lives.argmax())
+    )
+    message = (
+        f"Models that fit about equally well put the same life in use anywhere from {least} to {most}. The bounds "
+        "given are those of the best one alone. Choose the model from the failure mechanism, or test nearer to use."
+    )
+    return (Caution("model-sensitive", message),)

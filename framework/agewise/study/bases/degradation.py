@@ -1,0 +1,139 @@
+"""What the analyses of drifting readings share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypeVar
+
+import attrs
+import numpy as np
+
+from agewise.data import Array, Readings, Table, Threshold
+from agewise.errors import StudyError
+from agewise.figures.figure import Drawing
+from agewise.figures.readings import paths_figure, residuals_figure
+from agewise.fitting import Clock, Estimate, Fit, Level, Models, Target, Timeline
+from agewise.fitting.degradation.timing import fit_clock
+from agewise.models import AccelerationModel, Trajectory
+from agewise.study.bases.choice import Choice, Contender, choose
+from agewise.study.bases.estimation import Estimation, UseFindings
+from agewise.study.findings import ModelEstimate, finished
+from agewise.study.propagation import at_bounds, widened
+from agewise.study.settings import setting
+
+F = TypeVar("F", bound=UseFindings)
+
+
+@attrs.frozen(kw_only=True)
+class DegradationFindings(UseFindings):
+    """The trajectory is that at the use stress."""
+
+    samples: int
+    readings: int
+    trajectory: ModelEstimate
+    acceleration_on_coefficient: Mapping[str, Estimate] = attrs.field(factory=dict)
+    """Where a reading goes with t^q: q times each parameter, as it would be if stress acted on that coefficient."""
+
+    def answer(self, level: Level) -> list[str]:
+        return super().answer(level) + [
+            f"The {name.replace('_', ' ')} is {self.acceleration[name].in_words(level)} on the scale of time. Put on "
+            f"the trajectory's coefficient, as in much of the literature, it is {scaled.in_words(level)}."
+            for name, scaled in self.acceleration_on_coefficient.items()
+            if self.acceleration
+        ]
+
+
+# Without slots, so that an analysis can have `LifeAssessment` as a base too.
+@attrs.frozen(kw_only=True, slots=False)
+class Degradation(Estimation[F]):
+    """The base of an analysis of readings."""
+
+    data: Table = setting(holds="readings", help="The readings: unit, time, value and the stresses.")
+    trajectory: tuple[Trajectory, ...] = setting(help='A trajectory, a list of candidates, or "auto".')
+    threshold: Threshold = setting(help='Failure: a level, "5 ± 0.2 V", { lower, upper }, or { change = "1 %" }.')
+    response: Literal["log"] | None = setting(None, help="Model the logarithm of the readings.")
+
+    def readings(self, *, destructive: bool = False) -> Readings:
+        """The data, with the stresses that `use` names."""
+        self.accelerations()
+        return Readings.from_table(
+            self.data,
+            use=self.use,
+            profile=self.profile,
+            time_unit=self.time_unit,
+            logarithmic=self.response == "log",
+            destructive=destructive,
+        )
+
+    def limit(self, unit: str) -> Threshold:
+        """The threshold, for readings in a unit."""
+        return self.threshold.for_readings(unit, logarithmic=self.response == "log")
+
+    def timeline(self, readings: Readings, models: Models) -> Timeline:
+        """The readings on the clock of some candidate models."""
+        return Timeline.of(readings, models["trajectory"], models.get("acceleration"), self.use)
+
+    def degradation_summary(
+        self, choice: Choice[Fit], readings: Readings, extra: Mapping[Any, Target] | None = None, power: Any = None
+    ) -> dict[str, Any]:
+        """The fields of `DegradationFindings`, as `summary` gives them. `power` is q, if no trajectory was fitted."""
+        scaled = _on_coefficient(choice.best, power)
+        found = self.summary(
+            choice, readings.exposure, readings.time_unit, {**(extra or {}), **scaled}, readings.value_unit
+        )
+        return found | {
+            "samples": len(readings.units),
+            "readings": len(readings.time),
+            "acceleration_on_coefficient": {
+                name: attrs.evolve(found.pop((group, name)), unit=found["acceleration"][name].unit)
+                for group, name in scaled
+            },
+            "warnings": [*found["warnings"], *readings.cautions],
+        }
+
+    def path_figures(self, readings: Readings, ages: Array, paths: Trajectory) -> list[Drawing]:
+        """The readings with the fitted `paths`, one for all or a row for each unit; and their residuals."""
+        threshold = self.threshold and self.limit(readings.value_unit)
+        return [
+            lambda _: paths_figure(readings, ages, paths, threshold),
+            lambda _: residuals_figure(readings, ages, paths),
+        ]
+
+    def ages(self, readings: Readings, fit: Fit) -> Array:
+        """The effective age at each reading, under a fit."""
+        return readings.ages(
+            np.exp(Clock.at(fit.models.get("acceleration"), self.use, readings.exposure.points).fitted_rates)
+        )
+
+    def on_fitted_clock(self, readings: Readings, compute: Callable[[AccelerationModel], F]) -> F:
+        """For a unit-by-unit analysis of units whose stress changed, which needs their effective ages first.
+
+        The uncertainty of the clock is carried over.
+        """
+        if not self.acceleration:
+            raise StudyError("The stress changes during the test. Add `acceleration` and `use`.")
+
+        def contend(models: Models) -> Contender[Fit]:
+            return Contender(*fit_clock(self.timeline(readings, models)), len(readings.time))
+
+        choice = choose({"trajectory": self.trajectory, "acceleration": self.accelerations()}, contend, self.criterion)
+        plain = attrs.evolve(self, interval="wald" if self.interval == "wald" else "likelihood")
+        clock = plain.summary(choice, readings.exposure, readings.time_unit)
+        fitted: ModelEstimate = clock["acceleration"]
+        moved: Sequence[Sequence[Any]] = at_bounds(fitted, [*fitted.parameters.values()], self.level, self.level)
+        pairs = [(first and compute(first.model), second and compute(second.model)) for first, second in moved]
+        found: Any = finished(widened(compute(fitted.model), pairs, self.level))
+        warnings = tuple(dict.fromkeys([*clock["warnings"], *found.warnings]))
+        return attrs.evolve(found, acceleration=fitted, use=clock["use"], warnings=warnings)  # type: ignore[no-any-return]
+
+
+def _on_coefficient(fit: Fit, given: Any) -> dict[tuple[str, str], Target]:
+    def power(models: Models) -> Any:
+        trajectory = models.get("trajectory")
+        return trajectory.per_time().get(trajectory.form.amplitude, 1) if trajectory else given
+
+    model = fit.models.get("acceleration")
+    if model is None or np.isclose(power(fit.models), 1):
+        return {}
+    return {
+        ("scaled", name): Target(lambda models, name=name: power(models) * models["acceleration"].values()[name])  # type: ignore[misc]
+        for name in model.log_linear_parameters()
+    }
