@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
+from agewise.component import blame, broken
 from agewise.data.arrays import Array
 from agewise.data.units import Quantity
 from agewise.errors import StudyError
@@ -14,6 +15,9 @@ from agewise.models.domain import PROBABILITY
 from agewise.models.families import Family, log_complement
 from agewise.models.model import Model
 from agewise.models.roots import first_time
+
+# The value of each formula before the support, and after it.
+_OUTSIDE = {"log_density": (-np.inf, -np.inf), "log_reliability": (0.0, -np.inf), "log_unreliability": (-np.inf, 0.0)}
 
 
 @attrs.frozen
@@ -47,7 +51,26 @@ class LifeDistribution(Model):
     def time_at(self, reliability: Array) -> Array:
         """The t at which R(t) is `reliability`."""
         level = np.log(reliability)
-        return first_time(lambda time: self.log_reliability(time) <= level)
+        return first_time(lambda time: self.evaluate("log_reliability", time, trial=True) <= level)
+
+    def support(self) -> tuple[Any, Any]:
+        """The earliest and the latest life that is possible. They may depend on the parameters.
+
+        Where a subclass narrows them, what its formulas give outside is not used.
+        """
+        return -np.inf if self.allows_negative_life else 0.0, np.inf
+
+    def evaluate(self, formula: str, *arguments: Any, trial: bool = False) -> Array:
+        if formula not in _OUTSIDE or type(self).support is LifeDistribution.support:
+            return super().evaluate(formula, *arguments, trial=trial)
+        (time,), (before, after) = arguments, _OUTSIDE[formula]
+        with blame(self):
+            earliest, latest = self.support()
+        inside = super().evaluate(formula, time, trial=True)
+        values = np.where(time <= earliest, before, np.where(time >= latest, after, inside))
+        if not trial and np.isnan(values).any():
+            raise broken(self, f"returned NaN from {formula} with {self!r}")
+        return values
 
     def reliability(self, time: Any) -> Any:
         """The fraction that survives a time: a `Quantity`, or numbers in `time_unit`."""

@@ -1,7 +1,7 @@
 """The values that a parameter, a stress or a setting may take."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -10,14 +10,25 @@ from scipy import special
 
 @attrs.frozen
 class Domain:
-    """An open interval, with a rising map onto the whole line for fitting and for bounds."""
+    """An interval, with a rising map onto the whole line for fitting and for bounds."""
 
     lower: float = -math.inf
     upper: float = math.inf
+    closed: Literal["neither", "lower", "upper", "both"] = attrs.field(default="neither", kw_only=True)
+    """The ends that a value may equal. A fit can then end exactly there."""
+
+    @property
+    def _closed_ends(self) -> tuple[bool, bool]:
+        lower = self.closed in ("lower", "both") and math.isfinite(self.lower)
+        upper = self.closed in ("upper", "both") and math.isfinite(self.upper)
+        return lower, upper
 
     def contains(self, value: Any) -> Any:
         """Whether the value, or each of an array, is inside."""
-        return (value > self.lower) & (value < self.upper)
+        lower, upper = self._closed_ends
+        above = value >= self.lower if lower else value > self.lower
+        below = value <= self.upper if upper else value < self.upper
+        return above & below
 
     def to_real(self, value: Any) -> Any:
         """The identity, a logarithm or a logit, by how many ends are finite."""
@@ -42,8 +53,37 @@ class Domain:
         return real
 
     def __str__(self) -> str:
-        ends = (("above", self.lower), ("below", self.upper))
+        lower, upper = self._closed_ends
+        ends = (("at least" if lower else "above", self.lower), ("at most" if upper else "below", self.upper))
         return " and ".join(f"{word} {end:g}" for word, end in ends if math.isfinite(end)) or "any number"
+
+
+def from_coordinate(domain: Domain, coordinate: Any) -> Any:
+    """The value that a search's coordinate stands for.
+
+    With open ends it is `from_real`. A closed end is reached at 0, where the map folds back as a square does, so
+    that a maximum on the edge is an ordinary one in the coordinate.
+    """
+    lower, upper = domain._closed_ends
+    width = domain.upper - domain.lower
+    if not (lower or upper):
+        return domain.from_real(coordinate)
+    if lower and upper:
+        return domain.lower + width * np.sin(coordinate) ** 2
+    distance = coordinate**2 if math.isinf(width) else width * np.tanh(coordinate) ** 2
+    return domain.lower + distance if lower else domain.upper - distance
+
+
+def to_coordinate(domain: Domain, value: Any) -> Any:
+    """The inverse of `from_coordinate`."""
+    lower, upper = domain._closed_ends
+    width = domain.upper - domain.lower
+    if not (lower or upper):
+        return domain.to_real(value)
+    root = np.sqrt(value - domain.lower if lower else domain.upper - value)
+    if math.isinf(width):
+        return root
+    return (np.arcsin if lower and upper else np.arctanh)(root / math.sqrt(width))
 
 
 REAL = Domain()

@@ -43,7 +43,12 @@ class Parameter:
 
     def spread(self, fractions: Any) -> Any:
         """Values at fractions of the way through its typical range."""
-        low, high = (self.domain.to_real(end) for end in self.typical)
+        ends = np.array(self.typical, dtype=float)
+        if self.domain.closed != "neither":
+            # A closed end is infinitely far off on the whole line, so start from just inside it.
+            inset = 0.02 * (ends[1] - ends[0])
+            ends += np.where(ends == (self.domain.lower, self.domain.upper), (inset, -inset), 0)
+        low, high = (self.domain.to_real(end) for end in ends)
         return self.domain.from_real(low + (high - low) * np.asarray(fractions))
 
 

@@ -14,6 +14,8 @@ from agewise.models.model import Model
 from agewise.models.roots import root_between
 
 _AGES = np.array([0.02, 0.1, 0.3, 0.7, 1.0, 1.9, 4.0, 11.0])
+_LOG_SHARES = np.linspace(-12, 0, 25)  # of an age, at which a path that can turn is looked at
+_REFINING_STEPS = (0.25, 0.03)
 _SCANNED = np.log(10) * np.concatenate([np.arange(-300, -12, 8), np.arange(-12, 18, 1 / 32), np.arange(18, 301, 6)])
 
 
@@ -28,7 +30,7 @@ class Form:
     amplitude: str | None
     """The one that every change is proportional to."""
     monotone: bool
-    """Whether a path never turns back."""
+    """Whether no values of its parameters make a path turn back."""
 
 
 @attrs.frozen
@@ -89,8 +91,25 @@ class Trajectory(Model):
         last = self.evaluate("reading", age, trial=True)
         if self.form.monotone:
             return last, last
-        earlier = self.evaluate("reading", np.linspace(0, 1, 33).reshape(-1, *[1] * last.ndim) * age, trial=True)
-        return earlier.min(axis=0), earlier.max(axis=0)
+        low, high = (sign * self._highest(sign, age, last.ndim) for sign in (-1, 1))
+        start = np.where(np.isfinite(self.start()), self.start(), last)
+        return np.fmin(np.fmin(low, start), last), np.fmax(np.fmax(high, start), last)
+
+    def _highest(self, sign: int, age: Array, dimensions: int) -> Array:
+        """The maximum of sign × reading up to an age: the best of a grid in ln age, refined by parabolas."""
+
+        def at(log_share: Array) -> Array:
+            return sign * self.evaluate("reading", age * np.exp(np.minimum(log_share, 0)), trial=True)
+
+        values = at(_LOG_SHARES.reshape(-1, *[1] * dimensions))
+        best, place = values.max(axis=0), _LOG_SHARES[values.argmax(axis=0)]
+        for step in _REFINING_STEPS:
+            place = np.minimum(place, -step)
+            before, middle, after = at(place + step * np.arange(-1, 2).reshape(-1, *[1] * dimensions))
+            with np.errstate(all="ignore"):
+                vertex = step * (after - before) / (2 * (2 * middle - before - after))
+            place = place + np.where(2 * middle > before + after, np.clip(vertex, -2 * step, 2 * step), 0)
+        return np.asarray(np.fmax(best, at(place)))
 
 
 @functools.lru_cache(maxsize=128)
@@ -103,4 +122,20 @@ def _form(model: Trajectory) -> Form:
     changes = np.diff(path())
     offset = next((name for name in linear if same(1.0, path(**{name: values[name] + 1}) - path())), None)
     amplitude = next((n for n in linear if same(2 * changes, np.diff(path(**{n: 2 * values[n]})))), None)
-    return Form(linear, offset, amplitude, not ((changes > 0).any(axis=1) & (changes < 0).any(axis=1)).any())
+    return Form(linear, offset, amplitude, not turns_back(model.with_values(_of_any_sign(model))))
+
+
+def _of_any_sign(model: Trajectory) -> dict[str, Array]:
+    """Columns of values from all over each parameter's domain, whatever its typical range is."""
+    reals = np.random.default_rng(0).uniform(-2, 2, (len(model.parameters()), 200, 1))
+    return {
+        name: each.domain.from_real(real) for (name, each), real in zip(model.parameters().items(), reals, strict=True)
+    }
+
+
+def turns_back(paths: Trajectory, ages: Array = _AGES) -> bool:
+    """Whether any path both rises and falls among some ages, by more than rounding."""
+    readings = np.atleast_2d(paths.evaluate("reading", ages, trial=True))
+    with np.errstate(invalid="ignore"):
+        changes = np.diff(readings) / np.maximum(np.abs(readings[:, 1:]), np.abs(readings[:, :-1]))
+    return bool(((changes > 1e-12).any(axis=1) & (changes < -1e-12).any(axis=1)).any())

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from agewise.models import LifeDistribution
 from agewise.testing.trial import Trial, agree, agree_in_columns, require
 
+_UNDERFLOW = -700.0  # about the logarithm of the smallest number
+_FAR_BEYOND = -1e4  # in log density or log reliability: an overflow beyond this is no fault, since no unit is there
 _TIMES = np.array([0.03, 0.7, 1.0, 4.0])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)
 
@@ -40,10 +43,32 @@ def density_integrates_to_reliability(trial: Trial) -> None:
 
 def tails_stay_finite(trial: Trial) -> None:
     model = trial.typical()
-    times = model.life(0.4) * np.logspace(-6, 6, 25)
+    earliest, latest = model.support()
+    middle = model.life(0.4)
     for formula in ("log_density", "log_reliability"):
-        infinite = ~np.isfinite(model.evaluate(formula, times))
-        require(~infinite, f"{formula} is infinite at {times[np.argmax(infinite)]:.6g}. Work in logarithms throughout.")
+        for far in (max(1e-6 * middle, earliest), min(1e6 * middle, latest)):
+            time, last = _last_finite(model, formula, middle, far)
+            at_an_end = np.isclose(time, far, rtol=1e-6, atol=0)
+            # Before the first failure is possible, the density is truly 0: it does not fade through an underflow.
+            not_yet = far < middle and last > _UNDERFLOW and model.reliability(time) > 1 - 1e-6
+            complaint = (
+                f"{formula} is infinite beyond {time:.6g}. Work in logarithms throughout; or, if no life is "
+                "possible there, say so in `support`."
+            )
+            require(at_an_end or not_yet or last < _FAR_BEYOND, complaint)
+
+
+def _last_finite(model: LifeDistribution, formula: str, near: float, far: float) -> tuple[float, float]:
+    """On the way from one time to another, the last at which a formula is finite, and its value then."""
+    for _ in range(6):
+        times = np.geomspace(near, far, 50)
+        finite = np.isfinite(model.evaluate(formula, times))
+        if finite.all():
+            near = far
+            break
+        first = max(int(np.argmin(finite)), 1)
+        near, far = times[first - 1], times[first]
+    return near, float(model.evaluate(formula, np.float64(near)))
 
 
 def a_change_of_time_unit_changes_nothing(trial: Trial) -> None:

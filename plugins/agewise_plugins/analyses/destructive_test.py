@@ -52,7 +52,12 @@ class _Life(ImpliedLife):
     threshold: Threshold
 
     def log_tails(self, age: Array) -> tuple[Array, Array]:
-        (lower, upper), (low, high) = self.threshold.limits(self.trajectory.start()), self.trajectory.extremes(age)
+        start = self.trajectory.start()
+        lower, upper = self.threshold.limits(start)
+        low, high = self.trajectory.extremes(age)
+        # Life is the first crossing, so a specimen that is past a limit when new stays failed as the path leaves it.
+        known = np.isfinite(start)
+        low, high = np.where(known, np.minimum(low, start), low), np.where(known, np.maximum(high, start), high)
         margins = ((lower - low) / self.noise, (high - upper) / self.noise)
         return either([(special.log_ndtr(margin), special.log_ndtr(-margin)) for margin in margins])
 
@@ -62,7 +67,7 @@ class DestructiveTest(Degradation[DestructiveFindings]):
     """Life from a test in which measuring a specimen destroys it, such as a pull test after ageing.
 
     Each reading is the trajectory plus a normal error, and the fraction failed at a time is the chance that a
-    reading then is past the threshold. Include unaged specimens at time 0: they fix the initial value.
+    reading has by then been past the threshold. Include unaged specimens at time 0: they fix the initial value.
 
     With `required_life`, it also gives the thermal index: the temperature at which the mean reading reaches the
     threshold at that time. Standards for insulation commonly ask for 20,000 or 100,000 h, at half the initial

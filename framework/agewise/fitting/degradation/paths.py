@@ -11,12 +11,14 @@ import numpy as np
 from agewise.data import Array, Groups
 from agewise.errors import NotEstimableError, StudyError
 from agewise.fitting.degradation.timeline import ROLE, Timeline, with_probes
-from agewise.fitting.inference.fit import Fit, Likelihood
+from agewise.fitting.inference.fit import Fit
+from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models, Space
 from agewise.fitting.numerics.least_squares import gauss_newton, project
 from agewise.models import READING, Parameter, Trajectory
 from agewise.models.linearity import same
 
+_STARTS = (2, 12, 24)  # of a search, for one parameter that a path is not linear in, for two, and for more
 _EXACT = 1e-7  # of the readings' size: a smaller scatter is taken as this, which keeps a likelihood finite
 
 
@@ -170,7 +172,10 @@ def _fitted(
             starts = np.unique(np.vstack([np.where(of_clock, starts * by, starts) for by in (0.1, 0.5, 1, 3)]), axis=0)
             sums = Likelihood(space, lambda m, _: -problem.squares(problem.solve(m)[1]), 4 * len(readings.time), 0)
             everything = Groups.of(np.zeros(len(readings.time)))
-            point = gauss_newton(residuals, sums.best_of(starts)[:, None, None], everything, tolerance=tolerance)[0]
+            order = np.argsort(-np.nan_to_num(sums(starts), nan=-np.inf))
+            count = _STARTS[min(len(shapes), len(_STARTS)) - 1] if len(shapes) > 1 else 1
+            ends = gauss_newton(residuals, starts[order[:count]].T[..., None], everything, tolerance=tolerance)[0]
+            point = sums.best_of(ends[..., 0].T)
         models = space.models_at(point.ravel())
         each, left = problem.solve(models)
     each = each.with_values({name: np.reshape(each.values()[name], (-1, 1)) for name in own})
@@ -213,8 +218,12 @@ def _each(trajectory: Trajectory, ages: Array, values: Array, groups: Groups, si
         grid = _grid({name: declared[name] for name in curved}, values[0] / size)
         tries = np.array([declared[name].domain.to_real(grid[name]) for name in curved])
         costs = [groups.sums(solve(natural(x[:, None, None] + 0 * spans))[1] ** 2) for x in tries.T]
-        start = tries[:, np.argmin(np.nan_to_num(costs, nan=np.inf), axis=0)]
-        own = natural(gauss_newton(lambda x: solve(natural(x))[1], start, groups)[0])
+        # A curve may have several local minima, so the search is made from each group's few best starts.
+        count = min(_STARTS[min(len(curved), len(_STARTS)) - 1], tries.shape[1])
+        starts = tries[:, np.argsort(np.nan_to_num(costs, nan=np.inf), axis=0)[:count]]
+        ends = gauss_newton(lambda x: solve(natural(x))[1], starts, groups)[0]  # (parameters, starts, trials, groups)
+        best = np.argmin(np.nan_to_num(groups.sums(solve(natural(ends))[1] ** 2), nan=np.inf), axis=0)
+        own = natural(np.take_along_axis(ends, best[None, None], axis=1)[:, 0])
     coefficients, residuals = solve(own)
     return trajectory.with_values(own | dict(zip(linear, coefficients, strict=True))), residuals
 
