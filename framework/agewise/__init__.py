@@ -23,13 +23,14 @@ from agewise.progress import Cancelled, Progress
 from agewise.registry import Registry
 
 if TYPE_CHECKING:
-    from agewise.study import Result, run
+    from agewise.study import Fitted, Result, fit, run
 
 __all__ = [
     "AgewiseError",
     "Cancelled",
     "Caution",
     "DataError",
+    "Fitted",
     "NotEstimableError",
     "PluginError",
     "Progress",
@@ -38,6 +39,7 @@ __all__ = [
     "Result",
     "StudyError",
     "at",
+    "fit",
     "hookimpl",
     "run",
     "suggest",
@@ -47,6 +49,6 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
         # These bring numpy and scipy with them, which `agewise --help` should not wait for.
-        if name in ("Result", "run"):
+        if name in ("Fitted", "Result", "fit", "run"):
             return getattr(importlib.import_module("agewise.study"), name)
         raise AttributeError(f"module 'agewise' has no attribute '{name}'")

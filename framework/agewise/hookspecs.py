@@ -11,6 +11,7 @@ import pluggy
 
 if TYPE_CHECKING:
     from agewise.data import Reader
+    from agewise.fitting import IntervalMethod
     from agewise.models import AccelerationModel, ConsistencyMetric, DegradationProcess, LifeDistribution, Trajectory
     from agewise.study import Analysis
 
@@ -41,6 +42,11 @@ def agewise_life_distributions() -> Sequence[type[LifeDistribution]]:
 @hookspec
 def agewise_consistency_metrics() -> Sequence[type[ConsistencyMetric]]:
     """How alike two series of readings are."""
+
+
+@hookspec
+def agewise_interval_methods() -> Sequence[type[IntervalMethod]]:
+    """How bounds are put on what is fitted."""
 
 
 @hookspec

@@ -131,8 +131,9 @@ class Registry:
         manager.add_hookspecs(hookspecs)
         manager.register(plugin, name)
         manager.check_pending()
-        hooks = manager.get_hookcallers(plugin)
-        if not hooks:
+        implemented = manager.get_hookcallers(plugin) or []
+        hooks = [hook for hook in implemented if hook.has_spec()]  # an optional one may be a later release's
+        if not implemented:
             raise PluginError("it implements no hook. Mark its hook functions with @agewise.hookimpl.")
         self._entries += [
             Entry(_checked(component, hook.name), name, package, version)
@@ -146,6 +147,11 @@ class Registry:
 def installed() -> Registry:
     """What a run uses when it is given no registry. It is never handed out, so it never changes."""
     return Registry()
+
+
+def is_blocked(registry: Registry, name: str) -> bool:
+    """Whether just that name has been blocked."""
+    return name in registry._blocked
 
 
 def called(name: str, entries: list[Entry]) -> list[Entry]:

@@ -17,7 +17,7 @@ from agewise.models import AccelerationModel
 from agewise.models.parameters import declared_parameters
 from agewise.registry import Registry, called
 from agewise.report.terminal import grid, plain
-from agewise.study.settings import Setting
+from agewise.study.settings import Setting, names_an_interval
 
 
 def print_plugins(registry: Registry) -> None:
@@ -98,6 +98,8 @@ def _tables(component: Any) -> Iterator[tuple[list[str], list[list[str]]]]:
                 (a for a in (annotation, *typing.get_args(annotation)) if typing.get_origin(a) is Literal), None
             )
             choices = f" One of: {', '.join(map(str, typing.get_args(literal)))}." if literal else ""
+            if names_an_interval(annotation):
+                choices = ' An interval method, or "auto".'
             rows.append([field.name, _default(field.default), field.metadata[Setting].help + choices])
     yield ["setting", "default", "meaning"], sorted(rows, key=lambda row: row[1] != "required")
 

@@ -8,7 +8,7 @@ import numpy as np
 from agewise.data import Array, LifeData, describe_conditions, format_number
 from agewise.figures.figure import Axis, Figure, Series, stress_axis, thinned
 from agewise.fitting import Fit, aged, life_target
-from agewise.fitting.inference.estimands import linearised
+from agewise.fitting.inference.estimands import delta_method
 from agewise.models import NORMAL, Family, LifeDistribution, LogLocationScale
 
 _SURVIVING = np.array([0.999, 0.997, 0.99, 0.98, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01])
@@ -31,7 +31,7 @@ class LifeCurve:
         stated = sorted((each for each in findings.life if each.value), key=lambda each: each.reliability)
         surviving = np.unique([*_SURVIVING, *(each.reliability for each in stated)])
         surviving = surviving[fit.law(fit.models).evaluate("time_at", surviving) > 0]
-        logs, gradients = linearised(fit, [life_target(fit.law, fit.models, each) for each in surviving])
+        logs, gradients = delta_method(fit, [life_target(fit.law, fit.models, each) for each in surviving])
         errors, ends = np.linalg.norm(gradients, axis=1), []
         for side in ("lower", "upper"):
             known = np.array([(e.reliability, np.log(getattr(e, side) / e.value)) for e in stated if getattr(e, side)])

@@ -10,8 +10,10 @@ from agewise.fitting.degradation.process import fit_process
 from agewise.fitting.degradation.timeline import Timeline, crossing, life_guess, settled
 from agewise.fitting.inference.bounds import Interval, estimate
 from agewise.fitting.inference.estimands import Target, life_target
-from agewise.fitting.inference.estimates import Estimate, Level, Method, percent
-from agewise.fitting.inference.fit import Fit, Likelihood
+from agewise.fitting.inference.estimates import Estimate, Estimates, Level, Method, percent
+from agewise.fitting.inference.fit import Fit
+from agewise.fitting.inference.intervals import Bounding, IntervalMethod
+from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models, Space
 from agewise.fitting.life.design import Design
 from agewise.fitting.life.fitting import fit_life
@@ -19,12 +21,15 @@ from agewise.fitting.life.planning import Prospect, simulated_errors
 from agewise.fitting.numerics.least_squares import gauss_newton
 
 __all__ = [
+    "Bounding",
     "Clock",
     "Design",
     "Estimate",
+    "Estimates",
     "Fit",
     "ImpliedLife",
     "Interval",
+    "IntervalMethod",
     "Level",
     "Likelihood",
     "Method",

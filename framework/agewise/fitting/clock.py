@@ -66,13 +66,13 @@ class Clock:
         with np.errstate(invalid="ignore"):
             return np.asarray(found[:, 1:] - found[:, :1])
 
-    def survey(self, *, anchored: bool = False) -> "Survey":
+    def survey(self, *, anchored: bool = False) -> "Identifiability":
         """Find out which parameters these stresses can determine, and where a search should start.
 
         The rate in use is unknown too, unless the fit is `anchored` by a life or a rate that is given.
         """
         if self.model is None or not self.model.free():
-            return Survey(self, {}, {}, np.zeros((self.count, 0)))
+            return Identifiability(self, {}, {}, np.zeros((self.count, 0)))
         model, declared = self.model, self.model.parameters()
         start = self._start(model)
         known = np.zeros((self.count, 0)) if anchored else np.ones((self.count, 1))
@@ -93,7 +93,7 @@ class Clock:
             with_use = np.column_stack([with_use, column])
         starts = {(ROLE, name): value for name, value in self._start(model).items()}
         design = known[:, offset:] * np.array(list(scales.values()))
-        return Survey(attrs.evolve(self, model=model), starts, scales, design, tuple(cautions))
+        return Identifiability(attrs.evolve(self, model=model), starts, scales, design, tuple(cautions))
 
     def _start(self, model: AccelerationModel) -> dict[str, float]:
         """Typical values, made smaller if the stresses' units are such that those give wild rates."""
@@ -144,7 +144,7 @@ class Clock:
 
 
 @attrs.frozen(eq=False)
-class Survey:
+class Identifiability:
     """What a fit needs to know about the free parameters of its clock."""
 
     clock: Clock

@@ -43,20 +43,16 @@ def draw(figure: Mapping[str, Any], form: Literal["svg", "png"] = "svg") -> byte
         warnings.filterwarnings("ignore", "Glyph .* missing", UserWarning)  # a viewer has its own fonts for SVG
         canvas = Figure(figsize=(5.6, 3.9), layout="constrained")
         axes = canvas.add_subplot()
-        handles = [(_series(axes, series), series["label"]) for series in figure["series"]]
-        _axis(axes, "x", figure["x"])
-        _axis(axes, "y", figure["y"])
-        axes.set_title(_short(figure["title"], 70), loc="left", fontweight="bold")
+        named = _drawn(axes, figure, loc="left", fontweight="bold")
         axes.grid(color="#e4e4e4", linewidth=0.6)
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-        if named := [(handle, _short(label, 34)) for handle, label in handles if label][:16]:
+        if named:
             columns = max(1, min(4, 76 // (7 + max(len(label) for _, label in named))))
             legend = canvas.legend(
                 [h for h, _ in named], ["-"] * len(named), loc="outside lower center", ncols=columns, frameon=False
             )
-            for text, (_, label) in zip(legend.get_texts(), named, strict=True):
-                text.set_text(label)  # matplotlib would hide one that starts with an underscore
+            _label(legend, named)
         content = io.BytesIO()
         canvas.savefig(
             content,
@@ -65,6 +61,29 @@ def draw(figure: Mapping[str, Any], form: Literal["svg", "png"] = "svg") -> byte
             metadata={"Date": None, "Creator": "Agewise"} if form == "svg" else {"Software": "Agewise"},
         )
     return content.getvalue()
+
+
+def draw_on(axes: Any, figure: Mapping[str, Any]) -> None:
+    """Draw one of an analysis's "figures" on a host's own axes, in the host's style."""
+    if named := _drawn(axes, figure):
+        _label(axes.legend([handle for handle, _ in named], ["-"] * len(named), fontsize="small"), named)
+    for text in (axes.title, axes.xaxis.label, axes.yaxis.label, *axes.get_xticklabels(), *axes.get_yticklabels()):
+        text.set(parse_math=False, usetex=False)
+
+
+def _drawn(axes: Any, figure: Mapping[str, Any], **title: str) -> list[tuple[Any, str]]:
+    """Draw the series, the axes and the title. Gives the handles and the labels for a legend."""
+    handles = [(_series(axes, series), series["label"]) for series in figure["series"]]
+    _axis(axes, "x", figure["x"])
+    _axis(axes, "y", figure["y"])
+    axes.set_title(_short(figure["title"], 70), **title)
+    return [(handle, _short(label, 34)) for handle, label in handles if label][:16]
+
+
+def _label(legend: Any, named: list[tuple[Any, str]]) -> None:
+    """Labels are set afterwards, since matplotlib would hide one that starts with an underscore."""
+    for text, (_, label) in zip(legend.get_texts(), named, strict=True):
+        text.set(text=label, parse_math=False, usetex=False)
 
 
 def _series(axes: Any, series: Mapping[str, Any]) -> Any:

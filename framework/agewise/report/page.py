@@ -11,6 +11,7 @@ from agewise.report.tables import file_tables, is_numeric, tables_of
 from agewise.report.text import harmless
 from agewise.study import Result
 
+# For results that were saved with no guidance on their interval method.
 _INTERVALS = {
     "pivotal": "come from simulating a quantity whose distribution does not depend on the unknown parameters",
     "calibrated": "are those of the profile likelihood, with its critical value found by simulating the test",
@@ -64,8 +65,13 @@ def _assumptions(analysis: Mapping[str, Any], helps: Mapping[str, list[Mapping[s
             found.append(f"The {entry['kind'] if entry else role} is {model['model']}. {gist}")
     if found:
         found.append("The models hold from the stresses and ages of the data to those of the answer.")
-    if how := _INTERVALS.get(analysis.get("interval", "")):
-        found.append(f"The bounds {how}. They take the models as true, and the units as typical of those in service.")
+    interval = analysis.get("interval", "")
+    how = f"The bounds {_INTERVALS[interval]}." if interval in _INTERVALS else ""
+    for entry in helps.get(interval, ()):
+        if entry["kind"] == "interval method":
+            how = entry["text"].partition("\n")[0]
+    if how:
+        found.append(f"{how} They take the models as true, and the units as typical of those in service.")
     return found
 
 

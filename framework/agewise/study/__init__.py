@@ -1,13 +1,15 @@
 """Settings, references between analyses, running, and results."""
 
 from agewise.study.analysis import Analysis
-from agewise.study.bases.cautions import bound_to, model_cautions
 from agewise.study.bases.choice import Candidate, Choice, Contender, choose
 from agewise.study.bases.comparison import Comparison, Sides
 from agewise.study.bases.degradation import Degradation, DegradationFindings
-from agewise.study.bases.estimation import Estimation, LifeAt, ReliabilityAt, UseFindings
+from agewise.study.bases.estimation import Estimation, UseFindings
 from agewise.study.bases.life import LifeAssessment, LifeFindings
-from agewise.study.findings import Findings, ModelEstimate
+from agewise.study.cautions import bound_to, model_cautions
+from agewise.study.findings import Findings, LifeAt, ModelEstimate, ReliabilityAt
+from agewise.study.fitted import Fitted
+from agewise.study.fitting import fit
 from agewise.study.result import Result
 from agewise.study.runner import run
 from agewise.study.schema import schema
@@ -24,6 +26,7 @@ __all__ = [
     "DegradationFindings",
     "Estimation",
     "Findings",
+    "Fitted",
     "LifeAssessment",
     "LifeAt",
     "LifeFindings",
@@ -34,6 +37,7 @@ __all__ = [
     "UseFindings",
     "bound_to",
     "choose",
+    "fit",
     "model_cautions",
     "read_table",
     "replicates_setting",

@@ -15,7 +15,7 @@ from agewise.fitting.inference.estimates import Sides
 from agewise.models import PROBABILITY
 from agewise.registry import Registry, installed
 from agewise.study.context import Context
-from agewise.study.findings import Findings, finished, to_json
+from agewise.study.findings import Findings, to_json
 from agewise.study.settings import build, setting
 
 F = TypeVar("F", bound=Findings)
@@ -40,9 +40,13 @@ class Analysis(Component, Generic[F]):
         """`confidence` and `sides` together."""
         return Level(self.confidence, self.sides)
 
+    def _completed(self, findings: F) -> F:
+        """What a base class adds to the findings of `compute`."""
+        return findings
+
     def run(self, registry: Registry | None = None) -> F:
         """Run it with no study. A setting may be a typed object, or be written as it would be in a study."""
-        return finished(built_and_computed(type(self), self, Context(registry or installed()))[1])
+        return built_and_computed(type(self), self, Context(registry or installed()))[1]
 
 
 def built_and_computed(method: type[Analysis[F]], settings: object, context: Context) -> tuple[Analysis[F], F]:
@@ -50,7 +54,7 @@ def built_and_computed(method: type[Analysis[F]], settings: object, context: Con
     context.cautions.clear()
     analysis = build(method, settings, context)
     cautions = list(context.cautions)
-    findings = computed(analysis)
+    findings = analysis._completed(computed(analysis))
     return analysis, attrs.evolve(findings, warnings=[*findings.warnings, *cautions]) if cautions else findings
 
 

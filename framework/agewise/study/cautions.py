@@ -1,17 +1,18 @@
 """Warnings about an acceleration model, and about how far an answer lies from its data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from agewise.data import Conditions, Quantity, describe_conditions, shown
+from agewise.data import Conditions, Exposure, Quantity, describe_conditions, shown
 from agewise.data.arrays import Array
 from agewise.data.history import pick
 from agewise.data.units import format_number
 from agewise.errors import Caution, StudyError
-from agewise.fitting import Clock, Models, Target
+from agewise.fitting import Clock, Fit, Level, Models, Target, percent
 from agewise.fitting.clock import ROLE
 from agewise.models import AccelerationModel
+from agewise.study.findings import LifeAt
 
 
 def bound_to(model: AccelerationModel, conditions: Mapping[str, Conditions]) -> AccelerationModel:
@@ -78,6 +79,55 @@ def effect_targets(clock: Clock) -> dict[str, Target]:
         return Target(effect)
 
     return {str(stress.name): across(stress.name, stress.accelerates) for stress in stresses}
+
+
+def no_acceleration(stress: str) -> Caution:
+    """For a stress whose effect has a lower bound of 0 or less."""
+    message = (
+        f"The data do not show that harsher {stress} shortens life: the interval admits no effect, or the "
+        "opposite one. Do not rely on the life in use until a wider range or more units show it."
+    )
+    return Caution("no-acceleration", message)
+
+
+def life_cautions(lives: Sequence[LifeAt], fit: Fit, level: Level) -> list[Caution]:
+    """Warnings for lives that are 0, do not exist, or have an open bound."""
+    cautions = []
+    opened = [life for life in lives if life.value and (not life.lower or (level.sides == "both" and not life.upper))]
+    if len(fit.point) and opened:
+        message = "The data are too few to close the interval on life: a bound is 0, or does not exist."
+        cautions.append(Caution("open-interval", message))
+    if any(life.value == 0 for life in lives):
+        message = "Under the fitted model, so many units are past the threshold when new that a life asked for is 0."
+        cautions.append(Caution("failed-at-start", f"{message} Check the threshold against the scatter."))
+    if fit.has_estimate and any(life.value is None for life in lives):
+        message = "Under the fitted model, so many units never fail that a life asked for does not exist."
+        cautions.append(Caution("never-fails", f"{message} Check the threshold, and whether the drift levels off."))
+    return cautions
+
+
+def stress_cautions(
+    lives: Sequence[LifeAt], times: Sequence[float], exposure: Exposure | None, clock: Clock | None, time_unit: str
+) -> list[Caution]:
+    """Warnings about carrying the data to the `use` of a clock, and to the lives and `times` asked for there."""
+    cautions = []
+    if exposure and clock:
+        asked = {
+            f"the life that {percent(life.reliability)} survive": life.value or life.lower or 0.0 for life in lives
+        }
+        if times:
+            asked["the time asked for"] = max(times)
+        oldest = exposure.ages(np.exp(clock.fitted_rates)).max()
+        cautions += extrapolation(clock, oldest, asked, time_unit)
+        if clock.model:
+            cautions += model_cautions(clock.model, clock.use, exposure.points, time_unit=time_unit)
+            if spare := ignored_by(clock.model, clock.use):
+                message = f"The chosen model, {clock.model.name}, takes no account of {spare}."
+                cautions.append(Caution("unused-stress", message))
+    if negative := [life for life in lives if (life.value or 0) < 0]:
+        message = f"This distribution has over {format_number(1 - negative[0].reliability)} of units failed "
+        cautions.append(Caution("negative-life", f"{message}before time 0. Choose one for positive lives."))
+    return cautions
 
 
 def extrapolation(clock: Clock, oldest: float, asked: Mapping[str, float], time_unit: str) -> list[Caution]:

@@ -1,150 +1,263 @@
-"""Carrying the uncertainty of one analysis into those that take from it.
+"""Carrying the uncertainty of an earlier fit into figures that are worked out from it.
 
-The later analysis is run again with the earlier result moved to its bounds, along each independent
-direction in which what was taken can vary. The shifts, and the later analysis's own bounds, add in
-quadrature on each side. For one uncertain input with a monotone effect, that gives the input's bounds exactly.
+A later figure is a function of the inputs that were taken. Where those all come from one fit, the figure is an
+estimand of that fit, and gets that fit's own interval. Only the effects of independent fits are combined
+approximately: on each side, their distances from the estimate add in quadrature.
 """
 
 import math
-from collections.abc import Sequence
-from typing import TypeAlias, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
+from scipy import special
 
 from agewise.data import Array
 from agewise.errors import Caution
 from agewise.fitting import Estimate, Fit, Level, Method, Target, estimate
+from agewise.fitting.inference.estimands import delta_method, evaluated
 from agewise.fitting.inference.profile import profile
-from agewise.models import POSITIVE, REAL, root_near
-from agewise.study.findings import Findings, estimates_in, map_estimates
+from agewise.fitting.numerics.interpolation import Interpolant
+from agewise.models import POSITIVE, PROBABILITY, REAL, Domain, root_near
+from agewise.study.findings import estimates_in, map_estimates
 
 T = TypeVar("T")
-Pair: TypeAlias = tuple[Findings | None, Findings | None]
-"""A result at the two bounds of one direction. None is a bound that is open, or gave no result."""
+Place: TypeAlias = tuple[Any, ...]
+Ends: TypeAlias = tuple[float | None, float | None]
+"""A figure at the two bounds of one cause of uncertainty, in either order. None is open, or gave no result."""
+
+_MOST_CHECKED = 40  # figures whose bounds are worked out again by the analysis itself, rather than interpolated
 
 
-def at_bounds(
-    source: T, taken: Sequence[Estimate], source_level: Level, level: Level
-) -> list[tuple[T | None, T | None]]:
-    """The source's findings, moved to each of the bounds on what was taken from them."""
+@attrs.frozen(eq=False)
+class Link(Generic[T]):
+    """How a later result depends on an earlier one."""
 
-    def moved(values: dict[int, float | None]) -> T | None:
-        if None in values.values():
-            return None
-        return map_estimates(source, lambda e, _: attrs.evolve(e, value=values.get(id(e), e.value)))
-
-    pairs = []
-    by_fit: dict[tuple[Fit, Method], list[tuple[int, Target]]] = {}
-    for key, taken_one in {id(each): each for each in taken}.items():
-        if origin := taken_one._origin:
-            by_fit.setdefault((origin.fit, origin.method), []).append((key, origin.target))
-        elif taken_one.lower is not None or taken_one.upper is not None:
-            lower, upper = _rescaled(taken_one, level.root / source_level.root if source_level.root else 1.0)
-            pairs.append((moved({key: lower}), moved({key: upper})))
-    both = Level(max(abs(2 * level.each_side - 1), 1e-3))
-    for (fit, method), targets in by_fit.items():
-        directions = _independent(fit, [target for _, target in targets])
-        bounds = estimate(fit, dict(enumerate(directions)), attrs.evolve(method, level=both)).estimates
-        for direction, found in zip(directions, bounds.values(), strict=True):
-            first, second = (
-                None if point is None else moved({key: target.value(target.at(fit, point)) for key, target in targets})
-                for point in _reaching(fit, direction, (found.lower, found.upper), both.root)
-            )
-            pairs.append((first, second))
-    return pairs
+    source: Any
+    """The earlier findings."""
+    taken: Sequence[Estimate]
+    """Those of their estimates that the later result uses."""
+    level: Level
+    """That of their bounds."""
+    later: Callable[[Any], T | None]
+    """Works the later result out from the source with other values. It gives None where there is no result."""
 
 
-def _reaching(fit: Fit, target: Target, ends: Sequence[float | None], root: float) -> list[Array | None]:
-    """The points, toward those of its profile, at which a target is at each of its two bounds."""
-
-    def toward(point: Array, end: float, sign: int) -> Array | None:
-        far = root_near(lambda x: sign * (target.at(fit, fit.point + x * (point - fit.point)) - end), 1.0, 30)
-        return fit.point + far * (point - fit.point) if np.isfinite(far) else None
-
-    points = profile(fit, [target] * 2, np.array([-root, root]))[1]
-    return [None if end is None else toward(x, end, sign) for x, end, sign in zip(points, ends, (-1, 1), strict=True)]
-
-
-def widened(findings: Findings, pairs: Sequence[Pair], level: Level) -> Findings:
-    """The findings with bounds that cover what the runs in `pairs` gave."""
-    runs = [[estimates_in(run) for run in pair] for pair in pairs]
-    opened = []
-
-    def widen(original: Estimate, place: tuple[object, ...]) -> Estimate:
-        # An estimate with no value, such as a life with no failures, is moved by its bound.
-        side = "value" if original.value is not None else "lower"
-        values = [[getattr(run.get(place), side, None) for run in pair] for pair in runs]
-        centre = getattr(original, side)
-        values = [pair for pair in values if not _unmoved(centre, pair)]
-        if not values:
-            return original
-        known = [v for v in (centre, original.lower, *(v for pair in values for v in pair)) if v is not None]
-        domain = original._domain or (POSITIVE if min(known) > 0 else REAL)
-        middle = domain.to_real(np.float64(centre))
-        shifts = [[None if v is None else domain.to_real(np.float64(v)) - middle for v in pair] for pair in values]
-        bounded = original.lower is not None or original.upper is not None
-        bounds = []
-        for sign, own in ((-1, original.lower), (1, original.upper))[: 2 if level.sides == "both" else 1]:
-            reach = (math.inf if bounded else 0.0) if own is None else domain.to_real(np.float64(own)) - middle
-            added = [_reach(pair, sign) for pair in shifts]
-            opened.append(math.inf in added)
-            bounds.append(domain.from_real(middle + sign * math.hypot(reach, *added)))
-        bounds = [None if math.isnan(bound) else bound for bound in bounds]
-        return attrs.evolve(original, lower=bounds[0], upper=bounds[1] if bounds[1:] else None)
-
+def carried(result: T, links: Sequence[Link[T]], level: Level) -> tuple[T, list[Caution]]:
+    """A result with bounds that include the uncertainty of what it took; and warnings about those."""
+    figures = {place: each for place, each in estimates_in(result).items() if _centre(each) is not None}
+    causes: list[dict[Place, Ends]] = []
+    at_bounds: list[Any] = []
     with np.errstate(all="ignore"):
-        findings = map_estimates(findings, widen)
+        for link in links:
+            for inputs in _by_fit(link.taken):
+                runs = _Runs(link, inputs, figures)
+                causes.append(_of_one_fit(runs, level) if inputs[0]._origin else _of_bounds_alone(runs, level))
+                at_bounds += runs.at_bounds
+        effects = {place: [cause[place] for cause in causes if place in cause] for place in figures}
+        combined = {place: _in_quadrature(figures[place], ends, level) for place, ends in effects.items() if ends}
     cautions = []
-    if any(opened):
+    if any(opened for _, opened in combined.values()):
         message = "An input taken from another analysis is too uncertain to close some of these intervals."
         cautions.append(Caution("open-interval", message))
-    verdicts = {getattr(run, "verdict", None) for pair in pairs for run in (findings, *pair) if run}
-    if len(verdicts) > 1:
+    if len({getattr(run, "verdict", None) for run in (result, *at_bounds) if run is not None}) > 1:
         message = "The verdict changes within the interval of an input taken from another analysis."
         cautions.append(Caution("uncertain-verdict", f"{message} Run it with that input's cautious bound."))
-    return attrs.evolve(findings, warnings=(*findings.warnings, *cautions))
+    if combined:
+        result = map_estimates(result, lambda each, place: combined[place][0] if place in combined else each)
+    return result, cautions
 
 
-def _unmoved(centre: float | None, pair: Sequence[float | None]) -> bool:
-    found = [value for value in pair if value is not None]
-    return centre is None or (bool(found) and all(math.isclose(value, centre, rel_tol=1e-9) for value in found))
+def _by_fit(taken: Sequence[Estimate]) -> list[list[Estimate]]:
+    """The uncertain inputs in independent groups: those of one fit together, and each that has no fit alone."""
+    groups: dict[object, list[Estimate]] = {}
+    for each in {id(each): each for each in taken}.values():
+        if each._origin:
+            if each._origin.target.gradient(each._origin.fit).any():
+                groups.setdefault(each._origin.fit, []).append(each)
+        elif each.lower is not None or each.upper is not None:
+            groups[id(each)] = [each]
+    return list(groups.values())
 
 
-def _reach(shifts: Sequence[float | None], sign: int) -> float:
-    """How far a direction carries a value one way. A missing run lies opposite to its partner."""
-    found = [sign * shift for shift in shifts if shift is not None]
-    if len(found) < 2 and not (found and found[0] > 0):
-        return math.inf
-    return max(0.0, *found)
+class _Runs:
+    """The later result's figures, for other values of some inputs."""
 
+    def __init__(self, link: Link[Any], inputs: Sequence[Estimate], figures: dict[Place, Estimate]) -> None:
+        self.link, self.inputs, self.figures = link, inputs, figures
+        self.at_bounds: list[Any] = []
+        """The results that were worked out at a bound."""
 
-def _rescaled(original: Estimate, ratio: float) -> list[float | None]:
-    """An estimate's bounds at another confidence."""
-    domain = original._domain or (POSITIVE if (original.lower or 0) > 0 else REAL)
-    with np.errstate(all="ignore"):
-        middle = domain.to_real(np.float64(original.value))
-        ends = [middle + ratio * (domain.to_real(np.float64(b)) - middle) for b in (original.lower, original.upper)]
-    return [float(domain.from_real(end)) if np.isfinite(end) else None for end in ends]
-
-
-def _independent(fit: Fit, targets: list[Target]) -> list[Target]:
-    """Uncorrelated combinations of the targets, that between them span the same changes."""
-    combinations: list[Array] = []
-    directions: list[Array] = []
-    for weights, target in zip(np.eye(len(targets)), targets, strict=True):
-        gradient = target.gradient(fit)
-        size = np.linalg.norm(gradient)
-        for earlier, direction in zip(combinations, directions, strict=True):
-            weights, gradient = (
-                weights - (gradient @ direction) * earlier,
-                gradient - (gradient @ direction) * direction,
+    def __call__(self, values: Sequence[float | None], *, at_a_bound: bool = True) -> dict[Place, float | None]:
+        result = None
+        if all(value is not None and math.isfinite(value) for value in values):
+            moved = {id(each): value for each, value in zip(self.inputs, values, strict=True)}
+            source = map_estimates(
+                self.link.source, lambda each, _: attrs.evolve(each, value=moved.get(id(each), each.value))
             )
-        if (left := np.linalg.norm(gradient)) > 1e-5 * size:
-            combinations.append(weights / left)
-            directions.append(gradient / left)
+            result = self.link.later(source)
+        if at_a_bound:
+            self.at_bounds.append(result)
+        again = estimates_in(result)
+        sides = {place: "value" if each.value is not None else "lower" for place, each in self.figures.items()}
+        return {place: getattr(again.get(place), side, None) for place, side in sides.items()}
 
-    def combined(weights: Sequence[float]) -> Target:
-        return Target(lambda models: sum(w * t.real(models) for w, t in zip(weights, targets, strict=True) if w))
+    def between(self, index: int, lower: float | None, upper: float | None) -> dict[Place, Ends]:
+        """The figures that move as one input goes from its lower bound to its upper."""
+        values = [each.value for each in self.inputs]
+        first, second = (self([*values[:index], bound, *values[index + 1 :]]) for bound in (lower, upper))
+        ends = {place: (first[place], second[place]) for place in self.figures}
+        return {place: pair for place, pair in ends.items() if _moves(self.figures[place], pair)}
 
-    return [combined(list(weights)) for weights in combinations]
+
+def _of_bounds_alone(runs: _Runs, level: Level) -> dict[Place, Ends]:
+    """For an input with no fit. Its bounds are put at the later confidence as if it were normal on its own scale."""
+    (given,) = runs.inputs
+    domain = given._domain or (POSITIVE if (given.lower or 0) > 0 else REAL)
+    ratio = level.root / runs.link.level.root if runs.link.level.root else 1.0
+    middle = domain.to_real(np.float64(given.value))
+    reals = [middle + ratio * (domain.to_real(np.float64(bound)) - middle) for bound in (given.lower, given.upper)]
+    lower, upper = (float(domain.from_real(real)) if np.isfinite(real) else None for real in reals)
+    return runs.between(0, lower, upper)
+
+
+def _of_one_fit(runs: _Runs, level: Level) -> dict[Place, Ends]:
+    """Each figure's bounds as an estimand of the fit that the inputs share.
+
+    A figure that depends on one input is at its bounds where that input is. One that depends on several is
+    interpolated between runs of the analysis, which makes it quick enough for any interval method.
+    """
+    origins = [each._origin for each in runs.inputs if each._origin]
+    fit, inputs = origins[0].fit, [origin.target for origin in origins]
+    method = attrs.evolve(origins[0].method, level=Level(max(abs(2 * level.each_side - 1), 1e-3)))
+    only_on: dict[Place, int] = dict.fromkeys(runs.figures, 0)
+    joint: dict[Place, Target] = {}
+    if len(inputs) > 1:
+        only_on, joint = _as_estimands(runs, fit, inputs)
+    needed = sorted(set(only_on.values()))
+    bounds = estimate(fit, {index: inputs[index] for index in needed} | joint, method).estimates
+    ends: dict[Place, Ends] = {}
+    for index in needed:
+        moved = runs.between(index, bounds[index].lower, bounds[index].upper)
+        ends |= {place: pair for place, pair in moved.items() if only_on.get(place) == index}
+    ends |= {place: (bounds[place].lower, bounds[place].upper) for place in joint}
+    if 0 < len(joint) <= _MOST_CHECKED:
+        ends |= _checked(runs, fit, inputs, joint, ends, method)
+    return ends
+
+
+def _as_estimands(runs: _Runs, fit: Fit, inputs: list[Target]) -> tuple[dict[Place, int], dict[Place, Target]]:
+    """For each figure that depends on one input, that input's place; and an estimand for each that depends on more."""
+    centres, gradients = delta_method(fit, inputs)
+    errors = np.linalg.norm(gradients, axis=1)
+    scales = {place: _scale_of(each) for place, each in runs.figures.items()}
+
+    def figures_at(distances: Array) -> Array:
+        """On their working scales, with the inputs at some numbers of standard errors from their estimates."""
+        values = [each.value(real) for each, real in zip(inputs, centres + errors * distances, strict=True)]
+        figures = runs(values, at_a_bound=False)
+        return np.array([scales[place].to_real(np.float64(value)) for place, value in figures.items()])
+
+    interpolant = Interpolant(figures_at, gradients @ gradients.T / np.outer(errors, errors))
+
+    def estimand(figure: int, scale: Domain) -> Target:
+        interpolated = interpolant.of(figure)
+
+        def real(models: Any) -> Array:
+            reals = np.broadcast_arrays(*(np.ravel(each.real(models)) for each in inputs))
+            return interpolated((np.array(reals) - centres[:, None]) / errors[:, None])
+
+        return Target(real, scale)
+
+    only_on, joint = {}, {}
+    for figure, (place, scale) in enumerate(scales.items()):
+        on = np.flatnonzero(interpolant.depends[figure]).tolist()
+        if len(on) == 1:
+            only_on[place] = on[0]
+        elif on:
+            joint[place] = estimand(figure, scale)
+    return only_on, joint
+
+
+def _checked(
+    runs: _Runs, fit: Fit, inputs: list[Target], joint: dict[Place, Target], ends: dict[Place, Ends], method: Method
+) -> dict[Place, Ends]:
+    """Interpolated bounds, each replaced by the analysis's own figure at the parameters where it is reached.
+
+    Those are on the way to the point of the figure's profile, so an error of interpolation counts only by its square.
+    """
+    root = method.level.root
+    points = profile(fit, [each for each in joint.values() for _ in range(2)], np.tile([-root, root], len(joint)))[1]
+
+    def figure_at(place: Place, toward: Array, bound: float | None, sign: int) -> float | None:
+        if bound is None:
+            return None
+        target, direction = joint[place], toward - fit.point
+        wanted = target.domain.to_real(np.float64(bound))
+        far = root_near(lambda share: sign * (target.at(fit, fit.point + share * direction) - wanted), 1.0, 30)
+        if not np.isfinite(far):
+            return bound
+        reals = evaluated(fit, inputs, fit.point + far * direction)
+        return runs([each.value(real) for each, real in zip(inputs, reals, strict=True)])[place]
+
+    return {
+        place: (figure_at(place, lower, ends[place][0], -1), figure_at(place, upper, ends[place][1], 1))
+        for place, (lower, upper) in zip(joint, points.reshape(len(joint), 2, -1), strict=True)
+    }
+
+
+@attrs.frozen
+class _Probit(Domain):
+    """Probabilities as normal quantiles, a scale on which a reliability is nearly linear in ln life."""
+
+    def to_real(self, value: Any) -> Any:
+        return special.ndtri(value)
+
+    def from_real(self, real: Any) -> Any:
+        return special.ndtr(real)
+
+
+def _scale_of(figure: Estimate) -> Domain:
+    if figure._domain == PROBABILITY:
+        return _Probit(0.0, 1.0)
+    return figure._domain or (POSITIVE if (_centre(figure) or 0) > 0 else REAL)
+
+
+def _centre(figure: Estimate) -> float | None:
+    """A figure with no value, such as a life with no failures, is moved by its bound."""
+    return figure.lower if figure.value is None else figure.value
+
+
+def _moves(figure: Estimate, ends: Ends) -> bool:
+    known = [end for end in ends if end is not None]
+    return not known or not all(math.isclose(end, _centre(figure) or 0, rel_tol=1e-9) for end in known)
+
+
+def _in_quadrature(figure: Estimate, effects: Sequence[Ends], level: Level) -> tuple[Estimate, bool]:
+    """A figure with its own bounds and some independent effects combined; and whether one of those opens a bound."""
+    centre = _centre(figure)
+    known = [each for each in (centre, figure.lower, *(end for ends in effects for end in ends)) if each is not None]
+    domain = figure._domain or (POSITIVE if min(known) > 0 else REAL)
+    middle = domain.to_real(np.float64(centre))
+    has_own = figure.lower is not None or figure.upper is not None
+    bounds: dict[str, Any] = {"lower": None, "upper": None}
+    opened = False
+    for side, sign in (("lower", -1), ("upper", 1)):
+        if level.sides == "lower" and side != figure._cautious:
+            continue
+        own = getattr(figure, side)
+        own_reach = (math.inf if has_own else 0.0) if own is None else domain.to_real(np.float64(own)) - middle
+        reaches = [_reach(ends, domain, middle, sign) for ends in effects]
+        opened = opened or math.inf in reaches
+        bound = domain.from_real(middle + sign * math.hypot(own_reach, *reaches))
+        bounds[side] = None if math.isnan(bound) else bound
+    return attrs.evolve(figure, **bounds), opened
+
+
+def _reach(ends: Ends, domain: Domain, middle: float, sign: int) -> float:
+    """How far an effect carries a figure one way, on its domain's scale. A missing end lies opposite to its partner."""
+    shifts = [sign * (domain.to_real(np.float64(end)) - middle) for end in ends if end is not None]
+    if len(shifts) < 2 and not (shifts and shifts[0] > 0):
+        return math.inf
+    return float(max(0.0, *shifts))

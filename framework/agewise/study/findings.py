@@ -28,6 +28,8 @@ class Findings:
     warnings: Sequence[Caution] = ()
     _figures: Drawings = attrs.field(factory=Drawings, converter=Drawings, eq=False, repr=False)
     """Given as `figures`: each a `Figure`, or a function of the findings that makes one when it is wanted."""
+    _kept: Any = attrs.field(default=None, eq=False, repr=False)
+    """The fit that they come from, if they come from one."""
 
     def answer(self, level: Level) -> list[str]:
         """The answer, in a few plain sentences."""
@@ -36,6 +38,20 @@ class Findings:
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         self._figures.made(self)  # figures pickle, but the functions that make them do not
         return object.__reduce_ex__(self, protocol)
+
+
+@attrs.frozen(kw_only=True)
+class LifeAt(Estimate):
+    """The life that a fraction survives."""
+
+    reliability: float
+
+
+@attrs.frozen(kw_only=True)
+class ReliabilityAt(Estimate):
+    """The fraction that survives a time."""
+
+    time: float
 
 
 @attrs.frozen
@@ -133,7 +149,11 @@ def map_estimates(value: T, change: Callable[[Estimate, tuple[Any, ...]], Estima
         found = {key: map_estimates(item, change, (*path, key)) for key, item in value.items()}
     elif attrs.has(type(value)) and not isinstance(value, Model | Quantity | Caution):
         fields = [field for field in attrs.fields(type(found)) if field.init]
-        found = type(value)(**{f.alias: map_estimates(getattr(value, f.name), change, (*path, f.name)) for f in fields})
+        shown = [field for field in fields if not field.name.startswith("_")]
+        changed = {
+            field.alias: map_estimates(getattr(value, field.name), change, (*path, field.name)) for field in shown
+        }
+        found = attrs.evolve(found, **changed)
     return found  # type: ignore[no-any-return]
 
 
@@ -152,10 +172,3 @@ def estimates_in(value: Any, path: tuple[Any, ...] = ()) -> dict[tuple[Any, ...]
         if item is not None and not isinstance(item, (str, float, int, Quantity, Caution)):
             found |= estimates_in(item, (*path, key))
     return found
-
-
-def finished(findings: F) -> F:
-    """The same findings, ready to leave: their estimates let go of the fits."""
-    for estimate in estimates_in(findings).values():
-        object.__setattr__(estimate, "_origin", None)
-    return findings

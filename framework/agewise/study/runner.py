@@ -10,15 +10,16 @@ from typing import Any
 import attrs
 
 from agewise.component import blame, help_of
-from agewise.errors import AgewiseError, Faults, StudyError, at
+from agewise.errors import AgewiseError, Caution, Faults, StudyError, at
+from agewise.fitting import IntervalMethod
 from agewise.limits import MOST_NESTING
 from agewise.progress import Progress, report, watched_by
 from agewise.registry import Registry, installed
 from agewise.study.analysis import Analysis, built_and_computed
+from agewise.study.chains import Link, carried
 from agewise.study.context import Context, table_of
 from agewise.study.document import as_text, read_study, title_and_analyses
-from agewise.study.findings import Findings, estimates_in, finished
-from agewise.study.propagation import Pair, at_bounds, widened
+from agewise.study.findings import Findings, estimates_in
 from agewise.study.references import Reference, has_reference, references_in, substitute
 from agewise.study.result import Outcome, Result
 from agewise.study.settings import read_settings
@@ -61,9 +62,9 @@ def run(
                 raise failure from error.__cause__
             method = settings.get("method") if isinstance(settings, Mapping) else None
             outcomes[name] = Outcome(method if isinstance(method, str) else None, error=failure)
-    for outcome in outcomes.values():
-        if isinstance(outcome.findings, Findings):
-            finished(outcome.findings)
+    intervals = [getattr(outcome.findings, "interval", None) for outcome in outcomes.values()]
+    methods = [entry.component for entry in context.registry.entries(IntervalMethod)]
+    context.used.update(method for method in methods if any(method.name == name for name in intervals))
     files += [source.to_dict() for source in context.sources]
     guidance = sorted(map(_guidance, context.used), key=lambda entry: (entry["kind"], entry["name"]))
     return Result(title, outcomes, _versions(context), files, study=text if path else as_text(study), guidance=guidance)
@@ -82,15 +83,27 @@ class _Runner:
         """The findings, with the uncertainty of all that they rest on."""
         references = self._ancestry(name, ())
         analysis, findings = self._own(name)
-        pairs: list[Pair] = []
-        for source in dict.fromkeys(reference.source for reference in references):
-            earlier, found = self._own(source)
-            taken = [e for r in references if r.source == source for e in estimates_in(r.find(found)).values()]
-            for first, second in at_bounds(found, taken, earlier.level, analysis.level):
-                pairs.append((self._again(name, source, first), self._again(name, source, second)))
-        findings = widened(findings, pairs, analysis.level) if pairs else findings
+        sources = dict.fromkeys(reference.source for reference in references)
+        if sources:
+            links = [link for source in sources for link in self._links(name, source, references)]
+            findings, cautions = carried(findings, links, analysis.level)
+            for source in sources:
+                inherited = self._own(source)[1].warnings
+                cautions += [Caution(each.code, f"From '{source}': {each.message}") for each in inherited]
+            findings = attrs.evolve(findings, warnings=(*findings.warnings, *cautions))
         with blame(analysis):
             return Outcome(analysis.name, findings, analysis.level, tuple(map(str, findings.answer(analysis.level))))
+
+    def _links(self, name: str, source: str, references: Sequence[Reference]) -> list[Link[Findings]]:
+        """How an analysis depends on one of its sources. A two-stage fit has a link for each stage."""
+        earlier, findings = self._own(source)
+        links = []
+        if stage := findings._kept and findings._kept.stage:
+            findings = earlier._completed(stage.findings())
+            links.append(stage.link(lambda moved: self._again(name, source, earlier._completed(moved))))
+        parts = [reference.find(findings) for reference in references if reference.source == source]
+        taken = [each for part in parts for each in estimates_in(part).values()]
+        return [Link(findings, taken, earlier.level, lambda moved: self._again(name, source, moved)), *links]
 
     def with_other_faults(self, error: AgewiseError, names: Sequence[str]) -> AgewiseError:
         """An error, together with whatever else is wrong in the settings of some analyses."""
@@ -130,9 +143,9 @@ class _Runner:
             raise found
         return found
 
-    def _again(self, name: str, source: str, moved: Findings | None) -> Findings | None:
+    def _again(self, name: str, source: str, moved: Findings) -> Findings | None:
         try:
-            return moved and self._compute(name, {source: moved})[1]
+            return self._compute(name, {source: moved})[1]
         except AgewiseError:
             return None
 

@@ -12,11 +12,12 @@ import attrs
 from agewise.component import aliases_of, help_of
 from agewise.data import Conditions, Profile, Quantity, Reader, Table, Threshold
 from agewise.data.tables.options import CHOICES, KEYS
+from agewise.fitting.inference.bounds import interval_methods
 from agewise.models import Model, Parameter
 from agewise.registry import Entry, Registry, installed
 from agewise.study.analysis import Analysis
 from agewise.study.result import FORMAT
-from agewise.study.settings import Setting
+from agewise.study.settings import Setting, names_an_interval
 
 Schema = dict[str, Any]
 _PLAIN = {float: "number", int: "integer", str: "string", bool: "boolean"}
@@ -83,6 +84,8 @@ class _Builder:
             return _ref(names[annotation])
         if origin in (types.UnionType, typing.Union):
             return self.of(arguments[0], declared)
+        if names_an_interval(annotation):
+            return {"enum": ["auto", *interval_methods(self.registry)]}
         if origin is Literal:
             return {"enum": list(arguments)}
         if origin is Mapping:

@@ -16,6 +16,7 @@ from agewise.component import Component
 from agewise.data import Conditions, Profile, Quantity, Table
 from agewise.data.tables.statement import listed
 from agewise.errors import DataError, Faults, PluginError, StudyError, at, suggest
+from agewise.fitting.inference.bounds import Interval, IntervalName
 from agewise.limits import MOST_ITEMS, MOST_REPLICATES
 from agewise.models import REAL, Domain, Model
 from agewise.models.parameters import Parameter
@@ -114,6 +115,8 @@ def _fields(cls: Any) -> dict[str, Any]:
 
 def _is_ready(default: object, annotation: Any) -> bool:
     """Whether a default is already what reading it would give."""
+    if names_an_interval(annotation):
+        return False
     return default is None or default == () or type(default) is annotation or _parts(annotation)[0] is Literal
 
 
@@ -125,6 +128,8 @@ def _read(annotation: Any, given: Any, context: Context, name: str) -> Any:
     refuse_undecided(given)
     if origin in (types.UnionType, typing.Union):
         return None if given is None and type(None) in arguments else _read(arguments[0], given, context, name)
+    if names_an_interval(annotation) and isinstance(given, str):
+        return IntervalName.of(given, context.registry)
     if origin is Literal:
         return _read_choice(arguments, given)
     if origin is tuple:
@@ -158,6 +163,13 @@ def _read(annotation: Any, given: Any, context: Context, name: str) -> Any:
 @functools.cache
 def _parts(annotation: Any) -> tuple[Any, tuple[Any, ...]]:
     return typing.get_origin(annotation), typing.get_args(annotation)
+
+
+@functools.cache
+def names_an_interval(annotation: Any) -> bool:
+    """Whether a setting is an `Interval`, which any installed interval method may fill."""
+    origin, arguments = _parts(annotation)
+    return origin is Literal and set(typing.get_args(Interval)) <= set(arguments)
 
 
 def _read_choice(choices: tuple[Any, ...], given: Any) -> Any:

@@ -12,6 +12,7 @@ from hypothesis import strategies
 from agewise.component import Component
 from agewise.data import Reader
 from agewise.errors import AgewiseError, StudyError, suggest
+from agewise.fitting import IntervalMethod
 from agewise.models import AccelerationModel, ConsistencyMetric, DegradationProcess, LifeDistribution, Model, Trajectory
 from agewise.registry import Registry
 from agewise.study import Analysis
@@ -24,6 +25,7 @@ from agewise.testing import (
     degradation_fits,
     distribution,
     general,
+    intervals,
     life_fits,
     process,
     trajectory,
@@ -41,6 +43,7 @@ _INVARIANTS: list[tuple[tuple[type[Component], ...], Sequence[Invariant], int]] 
     ((AccelerationModel,), acceleration.INVARIANTS, 25),
     ((LifeDistribution,), distribution.INVARIANTS, 25),
     ((AccelerationModel, LifeDistribution), life_fits.INVARIANTS, 3),
+    ((IntervalMethod,), intervals.INVARIANTS, 2),
     ((ConsistencyMetric,), consistency.INVARIANTS, 15),
     ((Trajectory,), trajectory.INVARIANTS, 15),
     ((DegradationProcess,), process.INVARIANTS, 6),

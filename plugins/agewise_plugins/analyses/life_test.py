@@ -1,7 +1,7 @@
 import attrs
 
 from agewise.data import LifeData, Table
-from agewise.study import LifeAssessment, LifeFindings, setting
+from agewise.study import Fitted, LifeAssessment, LifeFindings, setting
 
 
 @attrs.frozen(kw_only=True)
@@ -22,6 +22,11 @@ class LifeTest(LifeAssessment[LifeFindings]):
     data: Table = setting(holds="lives", help="The life data.")
 
     def compute(self) -> LifeFindings:
+        return LifeFindings(**self.assess(self._lives()))
+
+    def fitted(self) -> Fitted:
+        return self.fitted_to(self._lives())
+
+    def _lives(self) -> LifeData:
         self.accelerations()
-        data = LifeData.from_table(self.data, use=self.use, profile=self.profile, time_unit=self.time_unit)
-        return LifeFindings(**self.assess(data))
+        return LifeData.from_table(self.data, use=self.use, profile=self.profile, time_unit=self.time_unit)

@@ -171,6 +171,11 @@ class System(Analysis[SystemFindings]):
         if others_have_units and life.time_unit is None:
             raise StudyError(f'Its life has no unit, but other parts\' have. Give it one, as in "50 {unit}".')
         reference = {**self.use, **(part.reference or life.fitted_at or {})}
+        if life.fitted_at and not np.isclose(model.factor(reference, {**reference, **life.fitted_at}), 1):
+            raise StudyError(
+                f"Its distribution was fitted at {describe_conditions(life.fitted_at)}, and holds only there. "
+                "Remove `reference`."
+            )
         life = life.in_time_unit(unit).stretched(model.factor(self.use, reference))
         return attrs.evolve(part, distribution=life, acceleration=model)
 

@@ -1,9 +1,10 @@
-"""The smallest useful plugin for each of Agewise's seven hooks."""
+"""The smallest useful plugin for each of Agewise's eight hooks."""
 
 from agewise import hookimpl
 from agewise_example.acceleration import Doubling
 from agewise_example.analysis import FailureRate
 from agewise_example.distribution import BirnbaumSaunders
+from agewise_example.interval import NormalDraws
 from agewise_example.metric import Spearman
 from agewise_example.process import Jumps
 from agewise_example.reader import JsonLines
@@ -33,6 +34,11 @@ def agewise_life_distributions() -> list[type]:
 @hookimpl
 def agewise_consistency_metrics() -> list[type]:
     return [Spearman]
+
+
+@hookimpl
+def agewise_interval_methods() -> list[type]:
+    return [NormalDraws]
 
 
 @hookimpl

@@ -1,6 +1,7 @@
 """The distribution of life that a model of degradation implies."""
 
 import abc
+from typing import Any
 
 import attrs
 import numpy as np
@@ -33,12 +34,27 @@ class ImpliedLife(LifeDistribution):
         before, after = (np.exp(self.log_unreliability(time * by)) for by in (1 - 1e-5, 1 + 1e-5))
         return np.asarray(np.log(np.maximum(after - before, 0) / (2e-5 * time)))
 
+    def stretched(self, factor: Any) -> Any:
+        """The life on a clock whose every time is `factor` times as large. That may be a column of trial values."""
+        return _Hastened(life_in_use=self, factor=1 / factor, guess=self.guess * float(np.ravel(factor)[0]))
+
     def time_at(self, reliability: Array) -> Array:
         def excess(log_age: Array) -> Array:
             below, above = self.log_tails(np.exp(log_age))
             return np.asarray(np.arcsinh(below - above + special.logit(reliability)))
 
         return np.exp(root_near(excess, np.log(self.guess), 60.0))
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class _Hastened(ImpliedLife):
+    """A life on a clock that runs `factor` times as fast."""
+
+    life_in_use: ImpliedLife
+    factor: Any
+
+    def log_tails(self, age: Array) -> tuple[Array, Array]:
+        return self.life_in_use.log_tails(age * self.factor)
 
 
 def either(tails: list[tuple[Array, Array]]) -> tuple[Array, Array]:

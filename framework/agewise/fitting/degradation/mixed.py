@@ -16,7 +16,8 @@ from agewise.errors import NotEstimableError
 from agewise.fitting.degradation.paths import fit_one_path
 from agewise.fitting.degradation.population import Population, PopulationLife, normal_nodes
 from agewise.fitting.degradation.timeline import ROLE, Timeline, life_guess, settled
-from agewise.fitting.inference.fit import Fit, Likelihood
+from agewise.fitting.inference.fit import Fit
+from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models
 from agewise.fitting.numerics.algebra import backward, forward
 from agewise.fitting.numerics.least_squares import gauss_newton, linearised

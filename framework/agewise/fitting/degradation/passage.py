@@ -7,10 +7,11 @@ import numpy as np
 
 from agewise.component import broken
 from agewise.data import Array, Quantity, Threshold
-from agewise.errors import StudyError
+from agewise.errors import NotEstimableError, StudyError
 from agewise.fitting.degradation.implied import ImpliedLife, mixed
 from agewise.fitting.degradation.timeline import life_guess, with_probes
 from agewise.models import DegradationProcess, Trajectory
+from agewise.models.trajectory import turns_back
 
 _MOST_STARTS = 32
 
@@ -34,7 +35,7 @@ def process_about(
 ) -> DegradationProcess:
     """Check that a trajectory in `time_unit` can carry a process, and put the process in that unit too."""
     typical = with_probes(trajectory)
-    if not trajectory.form.monotone:
+    if turns_back(typical) and not trajectory.form.monotone:
         raise StudyError(
             f"A process needs a monotone trajectory, and {trajectory.name} can turn back. Choose another "
             "trajectory, or an analysis that fits each unit's path."
@@ -67,10 +68,22 @@ class PassageLife(ImpliedLife):
     distances: Array
     """(2, starts): to the limit in that direction, and to the one behind."""
     weights: Array
+    factor: Any = 1.0
+    """The rate of ageing, against that in use."""
+
+    def stretched(self, factor: Any) -> Any:
+        """The life at a stress that makes the mean path `factor` times as slow."""
+        return attrs.evolve(self, factor=self.factor / factor, guess=self.guess * float(np.ravel(factor)[0]))
 
     @classmethod
     def of(cls, trajectory: Trajectory, process: DegradationProcess, threshold: Threshold, starts: Array) -> Self:
         """For models that have every value, and a settled threshold."""
+        guess = life_guess(trajectory, threshold, 1.0)
+        if not trajectory.form.monotone and turns_back(trajectory, guess * np.logspace(-3, 6 if guess == 1 else 1, 80)):
+            raise NotEstimableError(
+                f"A process needs a monotone trajectory, and with these values {trajectory.name} turns back. "
+                "Choose another trajectory, or an analysis that fits each unit's path."
+            )
         direction = -1 if change_by(trajectory, np.float64(1))[0] < 0 else 1
         starts, counts = np.unique(starts, return_counts=True)
         first = np.arange(0, len(starts), 1 + (len(starts) - 1) // _MOST_STARTS)
@@ -85,11 +98,13 @@ class PassageLife(ImpliedLife):
             direction=direction,
             distances=np.array([upper - starts, starts - lower])[::direction],
             weights=counts / counts.sum(),
-            guess=life_guess(trajectory, threshold, 1.0),
+            guess=guess,
         )
 
     def log_tails(self, age: Array) -> tuple[Array, Array]:
-        mean, span = change_by(self.trajectory, age)
+        mean, span = change_by(self.trajectory, age * self.factor)
+        if self.process.spans_clock_time():
+            span = change_by(self.trajectory, age)[1]  # stress does not hasten its wandering
         depth = max(np.ndim(value) for value in (mean, *self.process.values().values()))
         ahead, behind = self.distances.reshape(2, -1, *[1] * depth)
         below, above = self.process.evaluate("log_passage", ahead, behind, self.direction * mean, span, trial=True)

@@ -9,7 +9,8 @@ from agewise.fitting.degradation.passage import PassageLife, change_by, process_
 from agewise.fitting.degradation.paths import fit_one_path
 from agewise.fitting.degradation.steps import PROCESS, Pooled, Steps
 from agewise.fitting.degradation.timeline import ROLE, Timeline, with_probes
-from agewise.fitting.inference.fit import Fit, Likelihood
+from agewise.fitting.inference.fit import Fit
+from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models
 from agewise.models import DegradationProcess
 

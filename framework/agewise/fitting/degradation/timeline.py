@@ -7,7 +7,7 @@ import numpy as np
 
 from agewise.data import Array, Conditions, Readings, Threshold
 from agewise.errors import DataError
-from agewise.fitting.clock import Clock, Survey
+from agewise.fitting.clock import Clock, Identifiability
 from agewise.fitting.inference.space import Models, Space
 from agewise.models import AccelerationModel, Model, Trajectory
 from agewise.models.linearity import probes
@@ -22,7 +22,7 @@ class Timeline:
     readings: Readings
     trajectory: Trajectory
     """In the readings' unit of time."""
-    survey: Survey
+    survey: Identifiability
     _weights: Array
     _time: float
 

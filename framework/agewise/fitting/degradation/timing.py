@@ -8,7 +8,8 @@ from agewise.errors import Caution, NotEstimableError, StudyError
 from agewise.fitting.clock import ROLE
 from agewise.fitting.degradation.paths import fit_one_path, fit_paths, pace, shape_parameters
 from agewise.fitting.degradation.timeline import Timeline
-from agewise.fitting.inference.fit import Fit, Likelihood
+from agewise.fitting.inference.fit import Fit
+from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models, Space
 
 

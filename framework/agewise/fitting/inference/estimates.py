@@ -1,11 +1,13 @@
 """Estimates, and the bounds on them."""
 
 import math
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import attrs
+import numpy as np
 from scipy import special
 
+from agewise.data.arrays import Array
 from agewise.data.units import Quantity, format_number
 from agewise.fitting.inference.estimands import Target
 from agewise.fitting.inference.fit import Fit
@@ -16,7 +18,7 @@ Sides: TypeAlias = Literal["both", "lower"]
 
 @attrs.frozen
 class Level:
-    """How sure a bound is to be."""
+    """How sure a bound is to be. With `sides` "lower" there is one bound, on the cautious side."""
 
     confidence: float = 0.9
     sides: Sides = "both"
@@ -44,11 +46,14 @@ class Method:
 
 @attrs.frozen
 class Origin:
-    """Where an estimate came from, so that another analysis can take its uncertainty."""
+    """The fit and the estimand of an estimate, so that what is worked out from it is an estimand of that fit too."""
 
     fit: Fit
     target: Target
     method: Method
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()  # a fit holds functions, which do not pickle
 
 
 def _existing(number: float | None) -> float | None:
@@ -67,10 +72,14 @@ class Estimate:
     unit: str = attrs.field(default="", kw_only=True)
     _domain: Domain | None = attrs.field(default=None, kw_only=True, repr=False, eq=False)
     _origin: Origin | None = attrs.field(default=None, kw_only=True, repr=False, eq=False)
+    _cautious: Literal["lower", "upper"] = attrs.field(default="lower", kw_only=True, repr=False, eq=False)
+    """The side of a bound that stands alone: the lower for a life, but the upper for a test's duration."""
 
     def in_unit(self, unit: str) -> "Estimate":
         """The same numbers, labelled with a unit."""
-        return Estimate(self.value, self.lower, self.upper, unit=unit, domain=self._domain, origin=self._origin)
+        fields = fields_of(self)
+        fields["unit"] = unit
+        return Estimate(**fields)
 
     def in_words(self, level: Level) -> str:
         """Such as "21,938 h (with 90 % confidence, 12,000 to 36,000 h)"."""
@@ -84,6 +93,32 @@ class Estimate:
         else:
             bounds = f"{format_number(self.lower)} to {upper}"
         return f"{bounds}, {sure}" if self.value is None else f"{value} ({sure}, {bounds})"
+
+
+def fields_of(estimate: Estimate) -> dict[str, Any]:
+    """The arguments that make an `Estimate`, or a subclass of it, with the same numbers and origin."""
+    return {str(field.alias): getattr(estimate, field.name) for field in attrs.fields(Estimate)}
+
+
+class Estimates(tuple[Estimate, ...]):
+    """Several estimates. Their values and bounds are also given as arrays, with NaN for None."""
+
+    __slots__ = ()
+
+    @property
+    def value(self) -> Array:
+        """The estimates themselves."""
+        return np.array([each.value for each in self], dtype=float)
+
+    @property
+    def lower(self) -> Array:
+        """The lower bounds."""
+        return np.array([each.lower for each in self], dtype=float)
+
+    @property
+    def upper(self) -> Array:
+        """The upper bounds."""
+        return np.array([each.upper for each in self], dtype=float)
 
 
 def percent(fraction: float) -> str:

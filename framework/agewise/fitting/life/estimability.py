@@ -11,11 +11,11 @@ from agewise.data import LifeData, describe_conditions
 from agewise.data.arrays import Array
 from agewise.data.history import pick
 from agewise.errors import NotEstimableError
-from agewise.fitting.clock import ROLE, Clock, Survey
+from agewise.fitting.clock import ROLE, Clock, Identifiability
 from agewise.models import LifeDistribution
 
 
-def check_estimable(data: LifeData, distribution: LifeDistribution, survey: Survey, *, anchored: bool) -> None:
+def check_estimable(data: LifeData, distribution: LifeDistribution, survey: Identifiability, *, anchored: bool) -> None:
     """Raise `NotEstimableError`, with the reason and the remedy, if the likelihood can have no peak."""
     location = distribution.location()
     shapes = [name for name in distribution.free() if name != location]
@@ -61,7 +61,7 @@ def check_estimable(data: LifeData, distribution: LifeDistribution, survey: Surv
             )
 
 
-def _extremes(data: LifeData, survey: Survey) -> tuple[Array, Array]:
+def _extremes(data: LifeData, survey: Identifiability) -> tuple[Array, Array]:
     """For each level, the ln age of the last unit known to be alive and of the first known to have failed."""
     history, count = data.history, data.history.level_count
     alive, dead = np.zeros(count), np.full(count, np.inf)
@@ -99,7 +99,7 @@ def _can_sharpen(rows: Array, ages: Array) -> bool:
     return found.fun is not None and found.fun < 1e-7
 
 
-def _one_sided(data: LifeData, survey: Survey, direction: Array) -> str:
+def _one_sided(data: LifeData, survey: Identifiability, direction: Array) -> str:
     model = survey.clock.models[ROLE]
     names = [name for (_, name), part in zip(survey.scales, direction, strict=False) if abs(part) > 1e-6]
     stresses = " and ".join(str(stress.name) for stress in model.inputs())

@@ -1,74 +1,27 @@
-"""The one likelihood for life data: any distribution, on any clock, with any censoring."""
+"""Fitting a life distribution and an acceleration model together, by maximum likelihood."""
 
 import functools
 import operator
-from typing import Any, Self
+from collections.abc import Callable
 
 import attrs
 import numpy as np
 
-from agewise.data import Conditions, Exposure, LifeData
+from agewise.data import Conditions, LifeData
 from agewise.data.arrays import Array, Indices
-from agewise.fitting.clock import Clock, Survey
-from agewise.fitting.inference.fit import Fit, Likelihood
+from agewise.fitting.clock import Clock, Identifiability
+from agewise.fitting.inference.fit import Fit, Resampler
+from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.resampling import Refitting
 from agewise.fitting.inference.space import Models, Space, typical_grid
 from agewise.fitting.life.design import Censoring, Design
 from agewise.fitting.life.estimability import check_estimable
+from agewise.fitting.life.hazard_bound import with_total_hazard
+from agewise.fitting.life.likelihood import Observations
 from agewise.fitting.life.log_linear import ROLE, LogLinear
 from agewise.fitting.life.repeats import Repeats
 from agewise.fitting.life.replicas import Replicas
 from agewise.models import AccelerationModel, LifeDistribution
-from agewise.models.families import log_complement
-
-
-@attrs.frozen(eq=False)
-class Observations:
-    """Life data as moments in the stress history, grouped by what was seen at them."""
-
-    exposure: Exposure
-    groups: tuple[slice, ...]
-    """Exact failures, survivors, found failed, starts of intervals, their ends, and late entries."""
-    counts: tuple[Array, ...]
-    failures_at: Array
-    """The exact failures under each of the exposure's stresses."""
-    log_unit: float
-    """What each of those adds to the log-likelihood for it to be in the data's own unit."""
-
-    @classmethod
-    def of(cls, data: LifeData) -> Self:
-        """Sort the rows."""
-        early = data.start == 0
-        between = data.failed & ~data.exact & ~early
-        kinds = [data.exact, ~data.failed, early, between, between, data.entry > 0]
-        rows = [np.flatnonzero(kind) for kind in kinds]
-        times = [data.end, data.start, data.end, data.start, data.end, data.entry]
-        moments = np.concatenate([time[row] for time, row in zip(times, rows, strict=True)])
-        exposure = data.history.exposure(moments, np.concatenate(rows))
-        edges = np.cumsum([0, *map(len, rows)])
-        counts = tuple(data.count[row] for row in rows)
-        failures_at = np.bincount(exposure.current[: edges[1]], counts[0], exposure.durations.shape[1])
-        return cls(exposure, tuple(map(slice, edges, edges[1:])), counts, failures_at, data.log_unit)
-
-    def log_likelihood(self, distribution: LifeDistribution, log_rates: Array, *, trial: bool = True) -> Array:
-        """One value for each trial. A failure's density carries the rate of ageing at its moment."""
-        ages = self.exposure.ages(np.exp(log_rates))
-
-        def seen(formula: str, group: int) -> Array:
-            return distribution.evaluate(formula, ages[:, self.groups[group]], trial=trial)
-
-        total = (log_rates + self.log_unit) @ self.failures_at
-        terms = (0, "log_density", 1), (1, "log_reliability", 1), (2, "log_unreliability", 1)
-        for group, formula, sign in (*terms, (5, "log_reliability", -1)):
-            if len(self.counts[group]):
-                total = total + sign * (seen(formula, group) @ self.counts[group])
-        if len(self.counts[3]):
-            # The difference is taken in whichever tail is the smaller.
-            above, below = seen("log_reliability", 3), seen("log_unreliability", 4)
-            upper = above + log_complement(seen("log_reliability", 4) - above)
-            lower = below + log_complement(seen("log_unreliability", 3) - below)
-            total = total + np.where(above < below, upper, lower) @ self.counts[3]
-        return np.asarray(total)
 
 
 @attrs.frozen(eq=False)
@@ -107,6 +60,17 @@ class _Test:
         size = len(self.data.start) + min(self.data.failures, 1000) + self.clock.count
         return Likelihood(space, self._value, size, self.data.units, None, self._simulate)
 
+    def hazard_mover(self, space: Space) -> Callable[[float], Array] | None:
+        """What `Fit.with_total_hazard` is. It needs exact times, and a location that is free."""
+        if self.data.inspected or (ROLE, space.models[ROLE].location()) not in space.free:
+            return None
+
+        def point(total: float) -> Array:
+            moved = with_total_hazard(self.data, self.fitted, self.use, total)
+            return np.asarray(space.points(space.standard({**self.fitted, ROLE: moved}))[0])
+
+        return point
+
     def _value(self, models: Models, samples: Array | None) -> Array:
         if samples is None:
             return self.observed.log_likelihood(models[ROLE], self.clock.log_rates(models))
@@ -135,57 +99,92 @@ def fit_life(
     `design` tells a simulation how the test ended. `fast` allows the fast solver, where the models suit it.
     """
     distribution = distribution.in_time_unit(data.time_unit, beside=data.recorded_unit)
-    test, fast, survey = _Test(data, use or {}, design), fast and not data.history.profile, None
-    points = test.observed.exposure.points if data.history.profile else data.history.levels
-    test.clock = Clock.at(acceleration, test.use, points)
-    quick = LogLinear.of(data, distribution, test.clock) if fast else None
-    if not (quick and quick.plainly_estimable()):
+    test = _Test(data, use or {}, design)
+    stresses = test.observed.exposure.points if data.history.profile else data.history.levels
+    test.clock = Clock.at(acceleration, test.use, stresses)
+    fast = fast and not data.history.profile
+    log_linear = LogLinear.of(data, distribution, test.clock) if fast else None
+    identified = None
+    if not (log_linear and log_linear.plainly_estimable()):
         anchored = distribution.location() not in distribution.free()
-        survey = test.clock.survey(anchored=anchored)
-        check_estimable(data, distribution, survey, anchored=anchored)
-        test.clock = survey.clock
-        quick = LogLinear.of(data, distribution, test.clock) if fast else None
-    shared: dict[str, Any] = {"law": operator.itemgetter(ROLE), "units": data.failures, "clock": test.clock}
-    shared["cautions"] = survey.cautions if survey else ()
-    if quick and (peak := quick.peak()):
-        (point, basis, height), repeats = peak, Repeats(quick, test.design)
-        pivots = functools.partial(repeats.pivots, point) if design == "failure" or data.failed.all() else None
-        height += data.log_unit * data.failures
-        fit = LifeFit(
-            test.likelihood(quick.space),
-            point,
-            basis,
-            height,
-            pivots=pivots,
-            resampler=repeats,
-            log_linear=quick,
-            **shared,
-        )
+        identified = test.clock.survey(anchored=anchored)
+        check_estimable(data, distribution, identified, anchored=anchored)
+        test.clock = identified.clock
+        log_linear = LogLinear.of(data, distribution, test.clock) if fast else None
+
+    pivots = None
+    resampler: Resampler = Refitting()
+    if log_linear and (maximum := log_linear.maximum()):
+        likelihood = test.likelihood(log_linear.space)
+        point, basis, log_likelihood = maximum
+        log_likelihood += data.log_unit * data.failures
+        resampler = repeats = Repeats(log_linear, test.design)
+        if design == "failure" or data.failed.all():
+            pivots = functools.partial(repeats.pivots, point)
     else:
-        found = _by_search(test, distribution, survey or test.clock.survey())
-        fit = LifeFit(found.likelihood, found.point, found.basis, found.log_likelihood, resampler=Refitting(), **shared)
+        general = _by_search(test, distribution, identified or test.clock.survey())
+        likelihood, point, basis = general.likelihood, general.point, general.basis
+        log_likelihood, log_linear = general.log_likelihood, None
+    fit = LifeFit(
+        likelihood,
+        point,
+        basis,
+        log_likelihood,
+        cautions=identified.cautions if identified else (),
+        law=operator.itemgetter(ROLE),
+        pivots=pivots,
+        resampler=resampler,
+        units=data.failures,
+        with_total_hazard=test.hazard_mover(likelihood.space),
+        clock=test.clock,
+        log_linear=log_linear,
+    )
     test.fitted = fit.models
     return fit
 
 
-def _by_search(test: _Test, distribution: LifeDistribution, survey: Survey) -> Fit:
-    observations, exposure, clock = test.observed, test.observed.exposure, survey.clock
-    counts = np.concatenate(observations.counts)
-    weights = np.bincount(exposure.current, counts, clock.count) / counts.sum()
-    log_time = np.log(exposure.durations.sum(axis=1)) @ counts / counts.sum()
+def fit_unfailed(
+    data: LifeData, distribution: LifeDistribution, acceleration: AccelerationModel | None, use: Conditions
+) -> LifeFit:
+    """For data with no failures, and models that lack only the life itself. It has bounds, and no estimate."""
+    test = _Test(data, use, "time")
+    test.clock = Clock.at(acceleration, use, test.observed.exposure.points)
+    test.fitted = {ROLE: distribution, **test.clock.models}
+    space = Space(test.fitted)
+    likelihood, mover = test.likelihood(space), test.hazard_mover(space)
+    assert mover
+    return LifeFit(
+        likelihood,
+        point=mover(1.0),
+        basis=np.eye(1),
+        log_likelihood=-1.0,  # with no failures, it is minus the total hazard
+        law=operator.itemgetter(ROLE),
+        with_total_hazard=mover,
+        has_estimate=False,
+        clock=test.clock,
+    )
+
+
+def _by_search(test: _Test, distribution: LifeDistribution, identified: Identifiability) -> Fit:
+    """The general way: Newton's method, from the best of a grid of typical values."""
+    observations, exposure, clock = test.observed, test.observed.exposure, identified.clock
+    counts = np.concatenate(list(observations.counts.values()))
+    share_at_stress = np.bincount(exposure.current, counts, clock.count) / counts.sum()
+    mean_log_time = np.log(exposure.durations.sum(axis=1)) @ counts / counts.sum()
 
     def typical_age(models: Models) -> Array:
-        return np.asarray(np.exp(log_time + clock.log_rates(models) @ weights)[:, None])
+        return np.asarray(np.exp(mean_log_time + clock.log_rates(models) @ share_at_stress)[:, None])
 
-    space = Space({ROLE: distribution, **clock.models}, survey.scales, {ROLE: typical_age})
+    space = Space({ROLE: distribution, **clock.models}, identified.scales, {ROLE: typical_age})
     likelihood = test.likelihood(space)
-    grid = space.points(typical_grid({k: p for k, p in space.free.items() if k[0] == ROLE}) | survey.start)
+    of_life = {key: declared for key, declared in space.free.items() if key[0] == ROLE}
+    grid = space.points(typical_grid(of_life) | identified.start)
     starts = [likelihood.best_of(grid)]
     with np.errstate(all="ignore"):
         first = space.models_at(starts[0])
-        observations.log_likelihood(first[ROLE], clock.log_rates(first), trial=False)
-    if test.data.history.profile and survey.start:
-        # Under a changing stress the likelihood may have several peaks.
-        of_clock = np.array([key in survey.start for key in space.free])
+        observations.log_likelihood(first[ROLE], clock.log_rates(first), trial=False)  # blames a faulty formula
+    if test.data.history.profile and identified.start:
+        # Under a changing stress the likelihood may have several maxima, so weaker and stronger clocks are tried too.
+        of_clock = np.array([key in identified.start for key in space.free])
         starts += [likelihood.best_of(np.where(of_clock, grid * times, grid)) for times in (0, 0.3, 3, 10)]
     return Fit.find(likelihood, starts)

@@ -100,7 +100,7 @@ class LogLinear:
         rows = self.slopes[0, self.failures > 0, : self.slopes.shape[2] - self.has_spread]
         return bool(np.linalg.det(rows.T @ rows) > 1e-8 and (self.has_spread_at.any() or not self.has_spread))
 
-    def peak(self) -> tuple[Array, Array, float] | None:
+    def maximum(self) -> tuple[Array, Array, float] | None:
         """The point, the basis and the log-likelihood for times in the data's `time_unit`."""
         sample, stride = self.sample, len(self.sample.y) // 5000
         if stride > 4 and (fewer := sample.thinned(stride)).failed.sum() > 100:
@@ -197,6 +197,8 @@ def _coordinates(distribution: LogLocationScale) -> Array | None:
     if any(getattr(type(distribution), name) is not getattr(LogLocationScale, name) for name in formulas):
         return None  # the solver would pass over a subclass's own formulas
     if type(distribution.family).derivatives is Family.derivatives or distribution.location() not in free or free[2:]:
+        return None
+    if any(declared[name].domain.closed != "neither" for name in free):
         return None
     reals = np.random.default_rng(0).normal(size=(len(free), 6))
     values = {name: declared[name].domain.from_real(real) for name, real in zip(free, reals, strict=True)}

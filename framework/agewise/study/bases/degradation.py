@@ -1,6 +1,6 @@
 """What the analyses of drifting readings share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypeVar
 
 import attrs
@@ -12,11 +12,13 @@ from agewise.figures.figure import Drawing
 from agewise.figures.readings import paths_figure, residuals_figure
 from agewise.fitting import Clock, Estimate, Fit, Level, Models, Target, Timeline
 from agewise.fitting.degradation.timing import fit_clock
+from agewise.fitting.inference.bounds import renamed
 from agewise.models import AccelerationModel, Trajectory
 from agewise.study.bases.choice import Choice, Contender, choose
 from agewise.study.bases.estimation import Estimation, UseFindings
-from agewise.study.findings import ModelEstimate, finished
-from agewise.study.propagation import at_bounds, widened
+from agewise.study.chains import carried
+from agewise.study.findings import ModelEstimate
+from agewise.study.kept import ClockStage
 from agewise.study.settings import setting
 
 F = TypeVar("F", bound=UseFindings)
@@ -106,7 +108,8 @@ class Degradation(Estimation[F]):
     def on_fitted_clock(self, readings: Readings, compute: Callable[[AccelerationModel], F]) -> F:
         """For a unit-by-unit analysis of units whose stress changed, which needs their effective ages first.
 
-        The uncertainty of the clock is carried over.
+        The clock is fitted first. `compute` gives the findings with a clock taken as exact, and the clock's
+        uncertainty is then carried into those.
         """
         if not self.acceleration:
             raise StudyError("The stress changes during the test. Add `acceleration` and `use`.")
@@ -115,14 +118,24 @@ class Degradation(Estimation[F]):
             return Contender(*fit_clock(self.timeline(readings, models)), len(readings.time))
 
         choice = choose({"trajectory": self.trajectory, "acceleration": self.accelerations()}, contend, self.criterion)
-        plain = attrs.evolve(self, interval="wald" if self.interval == "wald" else "likelihood")
-        clock = plain.summary(choice, readings.exposure, readings.time_unit)
-        fitted: ModelEstimate = clock["acceleration"]
-        moved: Sequence[Sequence[Any]] = at_bounds(fitted, [*fitted.parameters.values()], self.level, self.level)
-        pairs = [(first and compute(first.model), second and compute(second.model)) for first, second in moved]
-        found: Any = finished(widened(compute(fitted.model), pairs, self.level))
-        warnings = tuple(dict.fromkeys([*clock["warnings"], *found.warnings]))
-        return attrs.evolve(found, acceleration=fitted, use=clock["use"], warnings=warnings)  # type: ignore[no-any-return]
+        plain = attrs.evolve(self, interval=renamed(self.interval, "wald" if self.interval == "wald" else "likelihood"))  # type: ignore[arg-type]
+        first = plain.summary(choice, readings.exposure, readings.time_unit)
+
+        def second_stage(clock: AccelerationModel) -> F:
+            findings = compute(clock)
+            kept = findings._kept
+            if kept:
+                kept = attrs.evolve(kept, use=self.use, held={"acceleration": clock}, exposure=readings.exposure)
+            return attrs.evolve(findings, acceleration=ModelEstimate.of(clock), use=first["use"], kept=kept)
+
+        stage = ClockStage(first["acceleration"], self.level, second_stage)
+        findings: Any = stage.findings()
+        findings, cautions = carried(findings, [stage.link(lambda each: each)], self.level)
+        kept = findings._kept
+        if kept:
+            kept = attrs.evolve(kept, stage=stage, reported=(*kept.reported, *first["kept"].reported, *cautions))
+        warnings = tuple(dict.fromkeys([*first["warnings"], *findings.warnings, *cautions]))
+        return attrs.evolve(findings, acceleration=first["acceleration"], warnings=warnings, kept=kept)  # type: ignore[no-any-return]
 
 
 def _on_coefficient(fit: Fit, given: Any) -> dict[tuple[str, str], Target]:

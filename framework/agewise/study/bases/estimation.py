@@ -8,36 +8,22 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from agewise.data import Conditions, Exposure, Profile, Quantity, Table, describe_conditions, shown
-from agewise.data.units import format_number
+from agewise.data import Conditions, Exposure, Profile, Quantity, Table, describe_conditions
 from agewise.errors import Caution, StudyError, at
 from agewise.figures.life import density_figure, reliability_figure
-from agewise.fitting import Clock, Estimate, Fit, Interval, Level, Method, Models, Target, estimate, percent
-from agewise.fitting.inference.estimands import life_target, parameter_target, reliability_target
+from agewise.fitting import Clock, Estimate, Fit, Interval, Level, Method, Models, Target, percent
+from agewise.fitting.inference.bounds import renamed
 from agewise.fitting.inference.selection import Criterion
-from agewise.fitting.inference.space import Key
-from agewise.models import PROBABILITY, AccelerationModel, Model, Numbers
-from agewise.study.analysis import Analysis
-from agewise.study.bases.cautions import bound_to, effect_targets, extrapolation, ignored_by, model_cautions
+from agewise.models import PROBABILITY, AccelerationModel, Model
+from agewise.study.analysis import Analysis, computed
 from agewise.study.bases.choice import Candidate, Choice, Contender, choose
-from agewise.study.findings import Findings, ModelEstimate
+from agewise.study.cautions import bound_to, stress_cautions
+from agewise.study.findings import Findings, LifeAt, ModelEstimate, ReliabilityAt
+from agewise.study.fitted import Fitted
+from agewise.study.kept import KeptFit, Prediction, is_shown, labelled, parameter_targets
 from agewise.study.settings import Everything, replicates_setting, setting
 
 F = TypeVar("F", bound=Findings)
-
-
-@attrs.frozen(kw_only=True)
-class LifeAt(Estimate):
-    """The life that a fraction survives."""
-
-    reliability: float
-
-
-@attrs.frozen(kw_only=True)
-class ReliabilityAt(Estimate):
-    """The fraction that survives a time."""
-
-    time: float
 
 
 @attrs.frozen(kw_only=True)
@@ -53,24 +39,38 @@ class UseFindings(Findings):
     log_likelihood: float | None = None
     criterion: Criterion | None = None
     candidates: tuple[Candidate, ...] = ()
+    predictions: tuple[Prediction, ...] = ()
+    """At the stresses of `predict`."""
+
+    @functools.cached_property
+    def fit(self) -> Fitted:
+        """The fit, for further questions. It is not saved or pickled with the findings."""
+        if self._kept is None:
+            raise StudyError(
+                "These findings hold no fit: they were pickled, or their analysis keeps none. Run it again."
+            )
+        return Fitted(self._kept, lambda: self)
 
     def answer(self, level: Level) -> list[str]:
-        where = f"At {describe_conditions(self.use)}, " if self.use else ""
-        lives = [f"{where}{percent(life.reliability)} survive {life.in_words(level)}." for life in self.life]
-        fractions = [
-            f"{where}{'the' if where else 'The'} reliability at {Quantity(found.time, self.time_unit)} "
-            f"is {found.in_words(level)}."
-            for found in self.reliability
-        ]
+        sentences = []
+        in_use = Prediction(use=self.use, life=self.life, reliability=self.reliability)
+        for each in (in_use, *self.predictions):
+            where = f"At {describe_conditions(each.use)}, " if each.use else ""
+            sentences += [f"{where}{percent(life.reliability)} survive {life.in_words(level)}." for life in each.life]
+            sentences += [
+                f"{where}{'the' if where else 'The'} reliability at {Quantity(share.time, self.time_unit)} "
+                f"is {share.in_words(level)}."
+                for share in each.reliability
+            ]
         fitted = sum(candidate.reason is None for candidate in self.candidates)
         if len(self.candidates) < 2:
-            return lives + fractions
+            return sentences
         best = self.candidates[0]
         choice = (
             f"The data favour {' with '.join(best.models.values())}, which has {100 * (best.weight or 0):.0f} % of "
             f"the weight among {fitted} fitted candidate{'s' * (fitted > 1)}."
         )
-        return [*lives, *fractions, choice]
+        return [*sentences, choice]
 
 
 @attrs.frozen(kw_only=True)
@@ -79,6 +79,7 @@ class Estimation(Analysis[F]):
 
     acceleration: tuple[AccelerationModel, ...] = setting((), help='A model, a list of candidates, or "auto".')
     use: Conditions = setting({}, help="The stresses in use.")
+    predict: tuple[Conditions, ...] = setting((), help="Other stresses to give the lives and reliabilities at.")
     test: Conditions = setting({}, help="The constant stresses of all units, where the data do not give them.")
     profile: Profile | None = setting(None, help="The steps that all units went through.")
     life_at: tuple[float, ...] = setting((0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give the life at.")
@@ -158,6 +159,44 @@ class Estimation(Analysis[F]):
         """How bounds are to be found."""
         return Method(self.level, self.interval, self.replicates, self.seed)
 
+    def fitted(self) -> Fitted:
+        """The fit alone, for `agewise.fit`. By default the analysis is run with the quickest bounds, for its fit."""
+        quick = attrs.evolve(self, interval=renamed(self.interval, "wald"), predict=())  # type: ignore[arg-type]
+        findings = computed(quick)
+        if findings._kept is None:
+            raise StudyError(f"{self.name} keeps no fit. Run it with agewise.run.")
+        return Fitted(attrs.evolve(findings._kept, method=self.method), lambda: findings, provisional=True)
+
+    def _completed(self, findings: F) -> F:
+        """The findings with the answers at the stresses of `predict`, and those answers' own warnings."""
+        if not (attrs.fields(type(self)).predict.inherited and self.predict):
+            return findings
+        kept: KeptFit | None = findings._kept
+        if kept is None or not isinstance(findings, UseFindings):
+            raise StudyError(f"{self.name} keeps no fit to predict from. Remove `predict`.")
+        with at("predict"):
+            answers = [kept.answer(kept.stress(changes)) for changes in self.predict]
+        cautions = [
+            Caution(caution.code, f"At {describe_conditions(answer.prediction.use)}: {caution.message}")
+            for answer in answers
+            for caution in answer.cautions
+            if caution not in findings.warnings
+        ]
+        predictions = tuple(answer.prediction for answer in answers)
+        return attrs.evolve(findings, predictions=predictions, warnings=[*findings.warnings, *cautions])
+
+    def _kept_fit(self, fit: Fit, exposure: Exposure | None, unit: str, reading_unit: str = "") -> KeptFit:
+        return KeptFit(
+            fit=fit,
+            method=self.method,
+            use=self.use,
+            time_unit=unit,
+            reading_unit=reading_unit,
+            exposure=exposure,
+            life_at=self.life_at,
+            times=self.times(unit) if fit.law else (),
+        )
+
     def summary(
         self,
         choice: Choice[Fit],
@@ -170,91 +209,40 @@ class Estimation(Analysis[F]):
 
         `exposure` is what the units went through.
         """
-        fit, models, extra = choice.best, choice.best.models, extra or {}
-        clock = Clock.at(models.get("acceleration"), self.use, exposure.points) if exposure else None
-        effects = effect_targets(clock) if clock and "acceleration" in dict(fit.space.free.keys()) else {}
-        asked = []
-        if fit.law:
-            asked = [life_target(fit.law, models, fraction) for fraction in self.life_at]
-            asked += [reliability_target(fit.law, models, time) for time in self.times(unit)]
-        targets = {**dict(enumerate(asked)), **parameter_targets(fit), **extra}
-        bounds = estimate(fit, targets | {("effect", name): target for name, target in effects.items()}, self.method)
-        found = bounds.estimates
-        summary = self.in_use([found[i] for i in range(len(asked))], exposure, clock, unit)
-        doubts = [
-            Caution(
-                "no-acceleration",
-                f"The data do not show that harsher {stress} shortens life: the interval admits no effect, or the "
-                "opposite one. Do not rely on the life in use until a wider range or more units show it.",
-            )
-            for stress, target in effects.items()
-            if (found["effect", stress].lower or 0) <= 0 and target.gradient(fit).any()
-        ]
-        if len(fit.point) and any(self._is_open(life) for life in summary["life"]):
-            message = "The data are too few to close the interval on life: a bound is 0, or does not exist."
-            doubts.append(Caution("open-interval", message))
-        if any(life.value == 0 for life in summary["life"]):
-            message = (
-                "Under the fitted model, so many units are past the threshold when new that a life asked for is 0."
-            )
-            doubts.append(Caution("failed-at-start", f"{message} Check the threshold against the scatter."))
-        if any(life.value is None for life in summary["life"]):
-            message = "Under the fitted model, so many units never fail that a life asked for does not exist."
-            doubts.append(Caution("never-fails", f"{message} Check the threshold, and whether the drift levels off."))
-        return (
-            summary
-            | model_estimates(fit, found, reading_unit)
-            | {key: found[key] for key in extra}
-            | {
-                "interval": bounds.interval,
-                "log_likelihood": fit.log_likelihood,
-                "criterion": choice.criterion,
-                "candidates": choice.candidates,
-                "figures": [
-                    functools.partial(figure, fit) for figure in (reliability_figure, density_figure) if fit.law
-                ],
-                "warnings": [*doubts, *bounds.cautions, *choice.cautions, *summary["warnings"], *fit.cautions],
-            }
-        )
+        fit, extra = choice.best, extra or {}
+        kept = self._kept_fit(fit, exposure, unit, reading_unit)
+        further = {("parameter", key): target for key, target in parameter_targets(fit).items()}
+        further |= {("extra", key): target for key, target in extra.items()}
+        answer = kept.answer(kept.use, further)
+        estimates = answer.bounds.estimates
+        parameters = {key: each for (group, key), each in estimates.items() if group == "parameter"}
+        figures = (reliability_figure, density_figure) if fit.law else ()
+        return {
+            **attrs.asdict(answer.prediction, recurse=False),
+            **model_estimates(fit, parameters, reading_unit),
+            **{key: estimates["extra", key] for key in extra},
+            "time_unit": unit,
+            "interval": answer.bounds.interval,
+            "log_likelihood": fit.log_likelihood,
+            "criterion": choice.criterion,
+            "candidates": choice.candidates,
+            "figures": [functools.partial(figure, fit) for figure in figures],
+            "warnings": [*answer.cautions, *choice.cautions, *fit.cautions],
+            "kept": attrs.evolve(kept, method=answer.bounds.method, reported=answer.cautions),
+        }
 
     def in_use(
         self, found: Sequence[Estimate], exposure: Exposure | None, clock: Clock | None, unit: str
     ) -> dict[str, Any]:
-        """The part of `summary` that follows from the estimates at `life_at` and then at `reliability_at`."""
-        count, times = len(self.life_at), self.times(unit) if found else []
-        lives = [LifeAt(**_fields(e.in_unit(unit)), reliability=r) for e, r in zip(found, self.life_at, strict=False)]
-        fractions = [ReliabilityAt(**_fields(e), time=time) for e, time in zip(found[count:], times, strict=True)]
-        cautions = []
-        if exposure and clock:
-            asked = {f"the life that {percent(x.reliability)} survive": x.value or x.lower or 0.0 for x in lives}
-            asked |= {"the time asked for": max(times)} if times else {}
-            oldest = exposure.ages(np.exp(clock.fitted_rates)).max()
-            cautions += extrapolation(clock, oldest, asked, unit)
-            if clock.model:
-                cautions += model_cautions(clock.model, self.use, exposure.points, time_unit=unit)
-                if spare := ignored_by(clock.model, self.use):
-                    message = f"The chosen model, {clock.model.name}, takes no account of {spare}."
-                    cautions.append(Caution("unused-stress", message))
-        if negative := [life for life in lives if (life.value or 0) < 0]:
-            message = f"This distribution has over {format_number(1 - negative[0].reliability)} of units failed "
-            cautions.append(Caution("negative-life", f"{message}before time 0. Choose one for positive lives."))
-        return {
-            "time_unit": unit,
-            "use": shown(self.use),
-            "life": tuple(lives),
-            "reliability": tuple(fractions),
-            "warnings": cautions,
-        }
+        """For an analysis with no fit: the part of `summary` that follows from its own estimates.
 
-    def _is_open(self, life: Estimate) -> bool:
-        if not life.value:
-            return False
-        return not life.lower or (self.sides == "both" and life.upper is None)
-
-
-def parameter_targets(fit: Fit) -> dict[Key, Target]:
-    """The free parameters of the models that a result shows."""
-    return {key: parameter_target(fit, *key) for key in fit.space.free if _is_shown(fit.space.models[key[0]])}
+        Those are at each of `life_at`, and then at each of `reliability_at`.
+        """
+        times = self.times(unit) if found else []
+        lives = list(zip(self.life_at, found, strict=False))
+        prediction = labelled(self.use, lives, list(zip(times, found[len(self.life_at) :], strict=True)), unit)
+        cautions = stress_cautions(prediction.life, times, exposure, clock, unit)
+        return {**attrs.asdict(prediction, recurse=False), "time_unit": unit, "warnings": cautions}
 
 
 def model_estimates(fit: Fit, found: Mapping[Any, Estimate], reading_unit: str = "") -> dict[str, ModelEstimate]:
@@ -262,7 +250,7 @@ def model_estimates(fit: Fit, found: Mapping[Any, Estimate], reading_unit: str =
     return {
         role: ModelEstimate.of(model, {name: found[r, name] for r, name in fit.space.free if r == role}, reading_unit)
         for role, model in fit.models.items()
-        if _is_shown(model)
+        if is_shown(model)
     }
 
 
@@ -271,14 +259,6 @@ def _differ(first: Conditions, second: Conditions) -> bool:
     return not all(
         a.kind == b.kind and math.isclose(a.as_stress(name, b.unit), b.value, abs_tol=1e-12) for name, a, b in pairs
     )
-
-
-def _is_shown(model: Model) -> bool:
-    return not isinstance(model, Numbers)
-
-
-def _fields(found: Estimate) -> dict[str, Any]:
-    return {str(field.alias): getattr(found, field.name) for field in attrs.fields(Estimate)}
 
 
 def _suits(model: AccelerationModel, use: Conditions) -> bool:

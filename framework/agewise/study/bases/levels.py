@@ -13,7 +13,7 @@ from agewise.data.history import MOST_LEVELS, pick
 from agewise.errors import Caution, NotEstimableError
 from agewise.fitting import Space, fit_life
 from agewise.fitting.inference.selection import RatioTest
-from agewise.fitting.life.fitting import Observations
+from agewise.fitting.life.likelihood import Observations
 from agewise.fitting.life.log_linear import ROLE, LogLinear
 from agewise.fitting.numerics.newton import maximise
 from agewise.models import LifeDistribution

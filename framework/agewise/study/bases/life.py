@@ -1,23 +1,29 @@
 """From life data to life in use: the part of a life test that other analyses also end with."""
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
 import attrs
 
-from agewise.data import LifeData, shown
+from agewise.data import Exposure, LifeData, shown
 from agewise.errors import Caution, NotEstimableError, StudyError
 from agewise.figures.life import bound_figure, life_residuals_figure, life_stress_figure, probability_figure
-from agewise.fitting import Clock, Estimate, Interval, Method, Models, fit_life
+from agewise.fitting import Fit, Interval, Level, Models, fit_life
+from agewise.fitting.inference.bounds import renamed
 from agewise.fitting.inference.selection import RatioTest
 from agewise.fitting.life.design import Censoring, check_stopped_at_failures
-from agewise.fitting.life.hazard_bound import has_power_hazard, hazard_bounds
+from agewise.fitting.life.fitting import fit_unfailed
+from agewise.fitting.life.hazard_bound import has_power_hazard
 from agewise.fitting.life.log_linear import ROLE
-from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, LifeDistribution
+from agewise.models import LifeDistribution
+from agewise.study.bases.choice import Choice
 from agewise.study.bases.estimation import Estimation, UseFindings
 from agewise.study.bases.levels import StressLevel, compare_levels
 from agewise.study.findings import Findings, ModelEstimate
+from agewise.study.fitted import Fitted
+from agewise.study.kept import KeptFit
 from agewise.study.settings import setting
 
 F = TypeVar("F", bound=Findings)
@@ -50,21 +56,49 @@ class LifeAssessment(Estimation[F]):
     )
     interval: Literal[Interval, "chi-square"] = setting("auto", help="How bounds are found.")  # type: ignore[assignment]
 
-    @property
-    def method(self) -> Method:
-        """The chi-square bound is on life alone, so the other parameters get the likelihood's."""
-        return attrs.evolve(super().method, interval="likelihood") if self.interval == "chi-square" else super().method
-
     def assess(self, data: LifeData) -> dict[str, Any]:
         """The fields of `LifeFindings`."""
+        return self._assessment(data, self._choice(data))
+
+    def fitted_to(self, data: LifeData) -> Fitted:
+        """The fit to some life data alone, for `fitted`. The rest of `assess` is done only when it is wanted."""
+        choice = self._choice(data)
+        kept = self._kept_fit(choice.best, None, data.time_unit)
+        return Fitted(kept, lambda: LifeFindings(**self._assessment(data, choice)))
+
+    def _kept_fit(self, fit: Fit, exposure: Exposure | None, unit: str, reading_unit: str = "") -> KeptFit:
+        kept = super()._kept_fit(fit, exposure, unit, reading_unit)
+        if fit.has_estimate:
+            return kept
+        # With no failures only one kind of bound exists, whichever the study names.
+        return attrs.evolve(kept, method=attrs.evolve(kept.method, interval=renamed(self.interval, "auto")))
+
+    def _choice(self, data: LifeData) -> Choice[Fit]:
+        """The best fit among the candidates."""
         self._check_taken(data.history.constant)
         if self.censoring == "failure":
             check_stopped_at_failures(data)
         distributions, cautions = self._with_heritage(data)
-        found = self._fitted(data, distributions) if data.failures else self._unfailed(data, distributions)
-        warnings = [*found["warnings"], *cautions, *data.cautions]
-        found["use"] = found["use"] or shown(data.history.constant)
-        return found | {"samples": data.units, "failures": data.failures, "warnings": warnings}
+
+        def fit(models: Models) -> Fit:
+            return fit_life(data, models[ROLE], models.get("acceleration"), self.use, self.censoring)
+
+        unfailed = None if data.failures else self._unfailed(data, distributions)
+        choice = Choice(unfailed) if unfailed else self.choose({ROLE: distributions}, fit, data.time_unit)
+        return attrs.evolve(choice, cautions=(*choice.cautions, *cautions))
+
+    def _assessment(self, data: LifeData, choice: Choice[Fit]) -> dict[str, Any]:
+        fit = choice.best
+        summary = self.summary(choice, data.furthest(), data.time_unit)
+        own = _of_failures(data, fit, summary) if fit.has_estimate else _of_no_failures(fit, summary, self.level)
+        return {
+            **summary,
+            **own,
+            "use": summary["use"] or shown(data.history.constant),
+            "samples": data.units,
+            "failures": data.failures,
+            "warnings": [*own["warnings"], *summary["warnings"], *data.cautions],
+        }
 
     def _with_heritage(self, data: LifeData) -> tuple[Sequence[LifeDistribution], list[Caution]]:
         if self.heritage is None:
@@ -86,36 +120,8 @@ class LifeAssessment(Estimation[F]):
         models = [model.with_values(each) for model, each in zip(self.distribution, assumed, strict=True)]
         return models, [Caution("assumed-parameter", message)]
 
-    def _fitted(self, data: LifeData, distributions: Sequence[LifeDistribution]) -> dict[str, Any]:
-        def fit(models: Models) -> Any:
-            return fit_life(data, models[ROLE], models.get("acceleration"), self.use, self.censoring)
-
-        choice = self.choose({ROLE: distributions}, fit, data.time_unit)
-        found = self.summary(choice, data.furthest(), data.time_unit)
-        levels = compare_levels(data, choice.best)
-        found |= attrs.asdict(levels, recurse=False) | {"warnings": [*levels.cautions, *found["warnings"]]}
-        plots = [
-            functools.partial(each, data, choice.best)
-            for each in (probability_figure, life_stress_figure, life_residuals_figure)
-        ]
-        found["figures"] = [*plots[:2], *found["figures"], plots[2]]
-        models, free = choice.best.models, [name for _, name in choice.best.space.free]
-        message = ""
-        if self.interval == "chi-square":
-            location = models[ROLE].location()
-            if location not in free:
-                raise StudyError(f'interval = "chi-square" bounds the {location}, which is given. Leave it out.')
-            bounds = self._by_hazard(data, found[ROLE], models.get("acceleration"))
-            found["warnings"] = [each for each in found["warnings"] if each.code != "optimistic-bound"]
-            found |= {key: bounds[key] for key in (ROLE, "life", "reliability", "interval")}
-            if estimated := " and ".join(name for name in free if name != location):
-                message = (
-                    f"The chi-square bound takes the estimated {estimated} as exact, so it holds far less often than "
-                    'it claims: about half the time with five units. Use interval = "auto".'
-                )
-        return found | {"warnings": found["warnings"] + [Caution("optimistic-bound", message)] * bool(message)}
-
-    def _unfailed(self, data: LifeData, distributions: Sequence[LifeDistribution]) -> dict[str, Any]:
+    def _unfailed(self, data: LifeData, distributions: Sequence[LifeDistribution]) -> Fit | None:
+        """The fit to data with no failures, if only the life itself is unknown."""
         accelerations = self.accelerations()
         if len(distributions) > 1 or len(accelerations) > 1:
             raise NotEstimableError(
@@ -125,30 +131,30 @@ class LifeAssessment(Estimation[F]):
         distribution = distributions[0].in_time_unit(data.time_unit, beside=data.recorded_unit)
         model = accelerations[0].bind(self.use).with_customary() if accelerations else None
         if distribution.free() != [distribution.location()] or (model and model.free()):
-            return self._fitted(data, distributions)  # which says what is missing, unless nothing is
-        found = self._by_hazard(data, ModelEstimate.of(distribution), model)
-        message = "No unit failed, so there is no estimate of life, only a lower bound. It rests on the given shape."
-        return found | {
-            "acceleration": model and ModelEstimate.of(model),
-            "warnings": [Caution("no-failures", message), *found["warnings"]],
-        }
+            return None  # the usual fit says what is missing, unless nothing is
+        return fit_unfailed(data, distribution, model, self.use)
 
-    def _by_hazard(self, data: LifeData, fitted: ModelEstimate, model: AccelerationModel | None) -> dict[str, Any]:
-        """The distribution, lives and reliabilities, with the bounds that the total hazard gives."""
-        distribution: LifeDistribution = fitted.model
-        shortest, longest = hazard_bounds(data, distribution, model, self.use, self.level)
-        three: list[Any] = [distribution if data.failures else None, shortest, longest]
-        location = str(distribution.location())
-        value, *ends = (each and each.values()[location] for each in three)
-        placed = Estimate(value, *ends[:: distribution.parameters()[location].time_power], domain=POSITIVE)
-        found = [Estimate(*(each and each.life(r) for each in three), domain=POSITIVE) for r in self.life_at]
-        found += [
-            Estimate(*(each and each.reliability(time) for each in three), domain=PROBABILITY)
-            for time in self.times(data.time_unit)
-        ]
-        exposure = data.furthest()
-        return self.in_use(found, exposure, Clock.at(model, self.use, exposure.points), data.time_unit) | {
-            ROLE: ModelEstimate.of(distribution, {**fitted.parameters, location: placed}),
-            "figures": [functools.partial(bound_figure, shortest)],
-            "interval": "chi-square" if has_power_hazard(shortest) else "zero-failure",
-        }
+
+def _of_failures(data: LifeData, fit: Fit, summary: dict[str, Any]) -> dict[str, Any]:
+    """Each level's own fit, the tests across the levels, and the figures of the failures."""
+    levels = compare_levels(data, fit)
+    figures = (probability_figure, life_stress_figure, life_residuals_figure)
+    probability, life_stress, residuals = (functools.partial(figure, data, fit) for figure in figures)
+    return {
+        **attrs.asdict(levels, recurse=False),
+        "figures": [probability, life_stress, *summary["figures"], residuals],
+        "warnings": levels.cautions,
+    }
+
+
+def _of_no_failures(fit: Fit, summary: dict[str, Any], level: Level) -> dict[str, Any]:
+    """With no failures, the shortest plausible life is that whose total hazard is −ln(1 − confidence)."""
+    assert fit.with_total_hazard
+    shortest = fit.space.models_at(fit.with_total_hazard(-math.log1p(-level.each_side)))[ROLE]
+    message = "No unit failed, so there is no estimate of life, only a lower bound. It rests on the given shape."
+    return {
+        "interval": summary["interval"] if has_power_hazard(shortest) else "zero-failure",
+        "log_likelihood": None,
+        "figures": [functools.partial(bound_figure, shortest)],
+        "warnings": [Caution("no-failures", message)],
+    }

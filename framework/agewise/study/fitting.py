@@ -1,0 +1,39 @@
+"""`agewise.fit`: one analysis's fit, with no study."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from agewise.component import blame
+from agewise.errors import StudyError
+from agewise.registry import Registry, installed
+from agewise.study.analysis import Analysis
+from agewise.study.bases.estimation import Estimation
+from agewise.study.context import Context
+from agewise.study.fitted import Fitted
+from agewise.study.settings import build
+
+
+def fit(method: str, data: object, *, registry: Registry | None = None, **settings: Any) -> Fitted:
+    """Fit an analysis's models to some data, and return the fit for questions to be put to it.
+
+    `method` names any analysis that fits a life in use, such as "life-test" or "pseudo-life". `data` is a mapping
+    of headers to columns, a data frame, or anything that a study's `data` may be. The keywords are the analysis's
+    other settings, written as in a study.
+    """
+    context = Context(registry or installed())
+    kind = context.get(Analysis, method)
+    if not issubclass(kind, Estimation):
+        raise StudyError(f"{kind.name} fits no life to data. Run it with agewise.run.")
+    if isinstance(data, Mapping) and not _are_options(data):
+        data = {"values": data}
+    analysis = build(kind, {"data": data, **settings}, context)
+    with blame(analysis), np.errstate(all="ignore"):
+        return analysis.fitted()
+
+
+def _are_options(data: Mapping[Any, Any]) -> bool:
+    """Rather than columns, one of which may be headed "values"."""
+    values = data.get("values")
+    return "file" in data or isinstance(values, Mapping) or hasattr(type(values), "columns")

@@ -1,0 +1,213 @@
+"""A fit that is kept, and the questions that are put to it: every life, at any stress, is one of its estimands."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
+
+import attrs
+import numpy as np
+
+from agewise.data import Array, Conditions, Exposure, shown
+from agewise.errors import Caution, StudyError
+from agewise.fitting import Clock, Estimate, Fit, Level, Method, Models, Target, estimate
+from agewise.fitting.inference.bounds import Bounds
+from agewise.fitting.inference.estimands import delta_method, life_target, parameter_target, reliability_target
+from agewise.fitting.inference.estimates import fields_of
+from agewise.fitting.inference.fit import Law
+from agewise.fitting.inference.space import Key
+from agewise.models import AccelerationModel, Model, Numbers
+from agewise.study.cautions import bound_to, effect_targets, life_cautions, no_acceleration, stress_cautions
+from agewise.study.chains import Link, carried
+from agewise.study.findings import Findings, LifeAt, ModelEstimate, ReliabilityAt
+
+T = TypeVar("T")
+Estimands: TypeAlias = Callable[["KeptFit"], Mapping[Any, Target]]
+"""Gives some estimands of a fit, by any keys."""
+
+
+@attrs.frozen(kw_only=True)
+class Prediction:
+    """Life and reliability at one stress."""
+
+    use: Conditions
+    life: tuple[LifeAt, ...]
+    reliability: tuple[ReliabilityAt, ...]
+
+
+@attrs.frozen(kw_only=True)
+class Answer:
+    """What a kept fit says at one stress."""
+
+    prediction: Prediction
+    bounds: Bounds
+    """With the estimates of any further estimands."""
+    cautions: tuple[Caution, ...]
+    """Those that depend on the stress or on the bounds."""
+
+
+@attrs.frozen(eq=False)
+class ClockStage:
+    """The first stage of a two-stage fit: a clock that is fitted before the units' lives or rates can be."""
+
+    clock: ModelEstimate
+    level: Level
+    _second: Callable[[AccelerationModel], Findings]
+    _known: dict[tuple[float, ...], Findings] = attrs.field(factory=dict)
+
+    def findings(self, clock: ModelEstimate | None = None) -> Findings:
+        """The second stage's, with a clock taken as exact: by default, the fitted one."""
+        model = (clock or self.clock).model
+        values = tuple(model.values().values())
+        if values not in self._known:
+            self._known[values] = self._second(model)
+        return self._known[values]
+
+    def link(self, later: Callable[[Any], T | None]) -> Link[T]:
+        """How something that is worked out from the second stage's findings depends on the clock."""
+        return Link(
+            self.clock, [*self.clock.parameters.values()], self.level, lambda clock: later(self.findings(clock))
+        )
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class KeptFit:
+    """A fit with the stress that it refers to, and the way in which its bounds are found."""
+
+    fit: Fit
+    method: Method
+    use: Conditions
+    time_unit: str
+    reading_unit: str = ""
+    exposure: Exposure | None = None
+    """What the units went through."""
+    life_at: Sequence[float] = ()
+    times: Sequence[float] = ()
+    """With `life_at`, what the study asks for."""
+    held: Models = attrs.field(factory=dict)
+    """Models that `fit` took as given, and does not hold: the clock, in the second stage of two."""
+    stage: ClockStage | None = None
+    reported: tuple[Caution, ...] = ()
+    """Those of the findings' warnings that came with its answer, and so would change with the question."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()  # a fit holds functions, which do not pickle
+
+    @property
+    def acceleration(self) -> AccelerationModel | None:
+        """The fitted model."""
+        return {**self.held, **self.fit.models}.get("acceleration")
+
+    def stress(self, changes: Conditions) -> Conditions:
+        """The stresses in use with some of them changed, checked against the acceleration model."""
+        if self.acceleration is None:
+            raise StudyError("A life at another stress needs an acceleration model. Add `acceleration` and `use`.")
+        if unknown := changes.keys() - self.use.keys():
+            raise StudyError(f"The fit has no {min(unknown)}. Its stresses are: {', '.join(self.use)}.")
+        stress = {**self.use, **changes}
+        bound_to(self.acceleration, {"use": self.use}).arguments(stress)
+        return stress
+
+    def slowness(self, stress: Conditions) -> Callable[[Models], Array]:
+        """How many times as long everything takes at a stress as in use, as a function of the models."""
+        assert self.acceleration
+        model = self.acceleration.bind(self.use)
+        in_use, there = model.arguments(self.use), model.arguments(stress)
+
+        def ratio(models: Models) -> Array:
+            clock = {**self.held, **models}["acceleration"]
+            log_rates = [clock.evaluate("log_rate", *arguments, trial=True) for arguments in (in_use, there)]
+            return np.exp(log_rates[0] - log_rates[1])  # type: ignore[no-any-return]
+
+        return ratio
+
+    def law(self, stress: Conditions) -> Law:
+        """The distribution of life at a stress, as a function of the models."""
+        in_use = self.fit.law
+        if in_use is None:
+            raise StudyError("This fit gives no life. Add a `threshold`, the reading that counts as failure.")
+        if stress is self.use:
+            return in_use
+        slowness = self.slowness(stress)
+        return lambda models: in_use(models).stretched(slowness(models))
+
+    def lives(self, stress: Conditions, life_at: Sequence[float], times: Sequence[float] = ()) -> dict[Any, Target]:
+        """The estimands of some lives and reliabilities at a stress."""
+        law, models = self.law(stress), self.fit.models
+        lives = {("life", index): life_target(law, models, fraction) for index, fraction in enumerate(life_at)}
+        return lives | {
+            ("reliability", index): reliability_target(law, models, time) for index, time in enumerate(times)
+        }
+
+    def bounds(self, estimands: Estimands) -> Bounds:
+        """Some estimands with their bounds. Those of a two-stage fit include the uncertainty of its clock."""
+        own = estimate(self.fit, estimands(self), self.method)
+        if self.stage is None:
+            return own
+
+        def values(findings: Findings) -> dict[Any, Estimate]:
+            other = findings._kept
+            targets = estimands(other)
+            centres, _ = delta_method(other.fit, list(targets.values()))
+            return {
+                key: Estimate(each.value(centre)) for (key, each), centre in zip(targets.items(), centres, strict=True)
+            }
+
+        estimates, cautions = carried(own.estimates, [self.stage.link(values)], self.method.level)
+        return attrs.evolve(own, estimates=estimates, cautions=(*own.cautions, *cautions))
+
+    def answer(self, stress: Conditions, further: Mapping[Any, Target] | None = None) -> Answer:
+        """The lives and reliabilities that the study asks for, at a stress, and any `further` estimands."""
+        life_at, times = (self.life_at, self.times) if self.fit.law else ((), ())
+        is_fitted = any(role == "acceleration" for role, _ in self.fit.space.free)
+        effects = effect_targets(self._tested_clock) if self._tested_clock and is_fitted and stress is self.use else {}
+
+        def estimands(kept: KeptFit) -> dict[Any, Target]:
+            lives = kept.lives(kept.use if stress is self.use else stress, life_at, times) if kept.fit.law else {}
+            return lives | dict(further or {}) | {("effect", name): target for name, target in effects.items()}
+
+        bounds = self.bounds(estimands)
+        estimates = bounds.estimates
+        prediction = labelled(
+            stress,
+            [(fraction, estimates["life", index]) for index, fraction in enumerate(life_at)],
+            [(time, estimates["reliability", index]) for index, time in enumerate(times)],
+            self.time_unit,
+        )
+        fitted = [name for name, effect in effects.items() if effect.gradient(self.fit).any()]
+        doubtful = [name for name in fitted if (estimates["effect", name].lower or 0) <= 0]
+        clock = Clock.at(self.acceleration, stress, self.exposure.points) if self.exposure else None
+        cautions = [
+            *map(no_acceleration, doubtful),
+            *life_cautions(prediction.life, self.fit, self.method.level),
+            *bounds.cautions,
+            *stress_cautions(prediction.life, times, self.exposure, clock, self.time_unit),
+        ]
+        return Answer(prediction=prediction, bounds=bounds, cautions=tuple(cautions))
+
+    @functools.cached_property
+    def _tested_clock(self) -> Clock | None:
+        return Clock.at(self.acceleration, self.use, self.exposure.points) if self.exposure else None
+
+
+def is_shown(model: Model) -> bool:
+    """Whether a result lists a model's parameters. Bare `Numbers` are only an analysis's own means to its figures."""
+    return not isinstance(model, Numbers)
+
+
+def parameter_targets(fit: Fit) -> dict[Key, Target]:
+    """The estimands of the free parameters that a result shows."""
+    return {key: parameter_target(fit, *key) for key in fit.space.free if is_shown(fit.space.models[key[0]])}
+
+
+def labelled(
+    stress: Conditions,
+    lives: Sequence[tuple[float, Estimate]],
+    reliabilities: Sequence[tuple[float, Estimate]],
+    time_unit: str,
+) -> Prediction:
+    """Estimates of lives, each after the fraction that survives it, and of reliabilities, each after its time."""
+    return Prediction(
+        use=shown(stress),
+        life=tuple(LifeAt(**fields_of(life.in_unit(time_unit)), reliability=fraction) for fraction, life in lives),
+        reliability=tuple(ReliabilityAt(**fields_of(each), time=time) for time, each in reliabilities),
+    )
