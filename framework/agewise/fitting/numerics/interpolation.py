@@ -12,8 +12,8 @@ from agewise.data.arrays import Array
 _NODES = np.array([-13, -9, -6.5, -4.5, -2.8, -1.3, 0, 1.3, 2.8, 4.5, 6.5, 9, 13])
 _CENTRE = len(_NODES) // 2
 _ROUNDING = 1e-9
-_SCATTERED = 40  # points for each variable
-_SPREAD = 2.0  # of those points, in standard deviations
+_SCATTERED = 60  # points for each variable
+_SPREAD = 2.5  # of those points, in standard deviations
 
 
 class Interpolant:
@@ -72,9 +72,9 @@ class Interpolant:
 
         points, values = self._scattered
         known = np.isfinite(values[:, output])
-        if known.sum() < len(known) / 4:
+        if known.sum() < len(known) / 2:
             return self._by_splines(output)
-        surface = RBFInterpolator(points[known], values[known, output], kernel="cubic", degree=1)
+        surface = RBFInterpolator(points[known], values[known, output], kernel="quintic", degree=3)
         whitening = np.linalg.pinv(self._root)
         return lambda x: np.asarray(surface((whitening @ x).T))
 
