@@ -221,12 +221,12 @@ def pick(conditions: Conditions, index: int | Indices) -> dict[str, Quantity]:
 
 def _distinct(values: Array) -> tuple[Array, Indices]:
     """The levels of one stress, and each row's. Most tests have few, which comparing finds sooner than sorting."""
-    distinct = np.unique(values[:: 1 + len(values) // 199])
+    distinct = np.array(sorted(set(values[:: 1 + len(values) // 199].tolist())))
     index = sum((values >= each for each in distinct[1:8]), np.zeros(len(values), np.int8)).astype(np.intp)
-    if not np.array_equal(distinct.take(index), values):
+    if not (distinct.take(index) == values).all():
         distinct, index = np.unique(values, return_inverse=True)
     # One level may have been converted from two units, and differ in the last digits.
-    apart = np.append(True, distinct[1:] - distinct[:-1] > 1e-11 * np.abs(distinct).max())
+    apart = np.concatenate([[True], distinct[1:] - distinct[:-1] > 1e-11 * np.abs(distinct).max()])
     return (distinct, index) if apart.all() else (distinct[apart], (apart.cumsum() - 1)[index])
 
 

@@ -157,16 +157,15 @@ def _times(table: Table, time_unit: str) -> tuple[Array, Array]:
     time, failed = table.elapsed("time", time_unit), status.failures(table) & ~marked
     table.refuse(failed & (time == 0), "time", _DEAD_ON_ARRIVAL)
     looked_at_once = table.statement.options.get("counts") == "separate"
-    start, before = np.where(status.saying(table, status.LEFT) | (failed & looked_at_once), 0, time), time * np.nan
+    left_censored = failed if looked_at_once else status.saying(table, status.LEFT)
+    start = np.where(left_censored, 0, time) if left_censored.any() else time
+    one_ended = status.saying(table, status.BETWEEN)
     if "last_inspected" in table.columns:
         before = table.elapsed("last_inspected", time_unit, blanks=True)
         table.refuse(before > time, "last_inspected", "is after the row's time. Correct one of them")
         start = np.where(failed & ~np.isnan(before), before, start)
-    table.refuse(
-        status.saying(table, status.BETWEEN) & np.isnan(before),
-        "time",
-        "is one end of an interval, by its status. Give both, in start and end columns",
-    )
+        one_ended &= np.isnan(before)
+    table.refuse(one_ended, "time", "is one end of an interval, by its status. Give both, in start and end columns")
     return start, np.where(failed, time, np.inf)
 
 

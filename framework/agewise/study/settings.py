@@ -8,14 +8,14 @@ import os
 import types
 import typing
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar, cast
 
 import attrs
 
 from agewise.component import Component
 from agewise.data import Conditions, Profile, Quantity, Table
 from agewise.data.tables.statement import listed
-from agewise.errors import DataError, Faults, PluginError, StudyError, at, suggest
+from agewise.errors import AgewiseError, DataError, Faults, PluginError, StudyError, at, suggest
 from agewise.fitting.inference.bounds import Interval, IntervalName
 from agewise.limits import MOST_ITEMS, MOST_REPLICATES
 from agewise.models import REAL, Domain, Model
@@ -74,7 +74,8 @@ class Everything(tuple[Any, ...]):
 def build(cls: type[T], given: object, context: Context) -> T:
     """An attrs class from a table of its settings, or from an instance whose fields may still be raw."""
     if isinstance(given, cls):
-        given = {name: getattr(given, field.name) for name, field in _fields(cls).items()}
+        fields = _fields(cast(type, cls))
+        given = {name: getattr(given, field.name) for name, field in fields.items()}
     return cls(**read_settings(cls, given, context))
 
 
@@ -83,22 +84,27 @@ def read_settings(cls: type, given: object, context: Context, skip: Collection[s
     table = table_of(given, None, "{ key = value }")
     fields = _fields(cls)
     faults = unknown_keys(table, fields)
-    values = {}
+    values: dict[str, Any] = {}
+    for name, default in _defaults(cls).items():
+        if name not in table and name not in skip:
+            values[name] = {} if default == {} else default  # Each analysis has a table of its own.
     for name, field in fields.items():
-        annotation = _annotations(cls)[field.name]
-        declared = field.metadata.get(Setting, _UNDECLARED)
         value = table.get(name, field.default)
-        if name in skip or isinstance(value, attrs.Factory):  # type: ignore[arg-type]
+        if name in values or name in skip or isinstance(value, attrs.Factory):  # type: ignore[arg-type]
             continue
+        declared = field.metadata.get(Setting, _UNDECLARED)
         if value is attrs.NOTHING:
             if not any(f"Did you mean '{name}'" in str(error) for error in faults.errors):
                 faults.add(StudyError(f"`{name}` is missing. Add it. {declared.help}".rstrip()))
-        elif Parameter in field.metadata or (name not in table and _is_ready(value, annotation)):
+        elif Parameter in field.metadata:
             values[name] = value
         else:
-            with faults.noted(), at(name):
-                values[name] = _read(annotation, value, context, name)
-                _check(values[name], declared)
+            try:
+                with at(name):
+                    values[name] = _read(_annotations(cls)[field.name], value, context, name)
+                    _check(values[name], declared)
+            except AgewiseError as error:
+                faults.add(error)
     faults.raise_any()
     return values
 
@@ -109,15 +115,26 @@ def model_kind(cls: type, name: str) -> type[Model] | None:
     return next((each for each in (annotation, *_parts(annotation)[1]) if _is_model(each)), None)
 
 
+@functools.cache
 def _fields(cls: Any) -> dict[str, Any]:
     return {field.alias or field.name: field for field in attrs.fields(cls) if field.init}
 
 
+@functools.cache
+def _defaults(cls: Any) -> dict[str, Any]:
+    """The defaults that are already what reading them would give."""
+    fields = _fields(cls).items()
+    return {name: field.default for name, field in fields if _is_ready(field.default, _annotations(cls)[field.name])}
+
+
 def _is_ready(default: object, annotation: Any) -> bool:
     """Whether a default is already what reading it would give."""
-    if names_an_interval(annotation):
+    if default is attrs.NOTHING or isinstance(default, attrs.Factory) or names_an_interval(annotation):  # type: ignore[arg-type]
         return False
-    return default is None or default == () or type(default) is annotation or _parts(annotation)[0] is Literal
+    if annotation == tuple[float, ...] and isinstance(default, tuple):
+        return all(type(each) is float for each in default)
+    empty = default is None or default == () or (annotation == Conditions and default == {})
+    return empty or type(default) is annotation or _parts(annotation)[0] is Literal
 
 
 def _read(annotation: Any, given: Any, context: Context, name: str) -> Any:

@@ -75,6 +75,13 @@ def assign(table: Table, key: str, role: str, why: str) -> Table:
     return attrs.evolve(table, columns=columns | {role: column.changed(why=why)}, clashes=clashes)
 
 
+def with_their_own_names(table: Table) -> Table:
+    """The table with each column given the role that it is named for."""
+    for name, column in table.columns.items():
+        table.sources[0].record(column.origins, name, column.unit, column.why or "its header")
+    return table
+
+
 def dismiss(table: Table, role: str) -> Table:
     """The table with the column that has a role, if any, made free again."""
     if not has(table, role):

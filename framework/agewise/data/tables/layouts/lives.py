@@ -13,7 +13,7 @@ from agewise.data.tables.layouts.unit_columns import with_units_beside
 from agewise.data.tables.stresses import with_stresses
 from agewise.data.tables.summaries import without_summary_rows
 from agewise.data.tables.table import Table
-from agewise.data.units import Conditions
+from agewise.data.units import Conditions, is_known
 from agewise.errors import Caution, DataError
 
 ROLES = (*TIMES, "count", "unit", *status.COLUMNS)
@@ -22,6 +22,8 @@ _SPAN = re.compile(r"(?:(\d[\d.,]*)\s*(?:[-–~～]|to)|[<≤＜])\s*(\d[\d.,]*)
 
 def lives_of(table: Table, use: Conditions) -> tuple[Table, list[Caution]]:
     """The table with the columns in `ROLES` and those of the stresses in `use` under those names."""
+    if _is_plain(table, use):
+        return roles.with_their_own_names(table), []
     table, pending = roles.begin(table)
     table = leftovers.without_row_numbers(without_summary_rows(table))
     table = counting.from_fractions_across(lists.from_level_columns(table, use))
@@ -44,6 +46,25 @@ def lives_of(table: Table, use: Conditions) -> tuple[Table, list[Caution]]:
         table, doubts = counts.as_spans(table, stresses)
         cautions += doubts
     return table.without_column("lot") if roles.has(table, "lot") else table, cautions
+
+
+def _is_plain(table: Table, use: Conditions) -> bool:
+    """Whether a table is only times, a 0/1 flag and the stresses, as numbers under our own names.
+
+    Nothing in it is then left to find or to ask, and a host that fits many such tables is spared the search.
+    """
+    names = table.columns.keys()
+    flags = names & {"failed", "censored"}
+    if names - flags != {"time", *use} or len(flags) > 1 or table.statement.pending or table.statement.test:
+        return False
+    if len(table.sources) > 1 or table.sources[0].notes or table.rows[-1] - table.rows[0] >= len(table):
+        return False
+    for name, column in table.columns.items():
+        if column.cells.dtype != float or column.heading.role != name or np.isnan(column.cells).any():
+            return False
+        if (column.cells.max() > 1) if name in flags else not is_known(column.unit):
+            return False
+    return True
 
 
 def _with_times(table: Table) -> Table:
