@@ -1,11 +1,13 @@
-"""A Weibull-Arrhenius fit to simulated tests with 40 % survivors, through `agewise.run`, beside two peers."""
+"""A Weibull-Arrhenius fit to simulated tests with 40 % survivors, through `agewise.fit`, beside two peers."""
 
 import warnings
 
 import numpy as np
 import survival
 from surpyval import WeibullAFT
-from timing import analyse, megabytes, seconds, table
+from timing import megabytes, seconds, table
+
+import agewise
 
 MODELS = {"distribution": "weibull", "acceleration": "arrhenius", "use": {"temperature": "50 degC"}}
 
@@ -19,8 +21,8 @@ def simulated(rows, survivors=0.4):
 
 
 def ours(rows, survivors=0.4, **settings):
-    data = {"values": dict(zip(("time (h)", "failed", "temperature (degC)"), simulated(rows, survivors), strict=True))}
-    return lambda: analyse("life-test", data=data, **MODELS, **settings)
+    data = dict(zip(("time (h)", "failed", "temperature (degC)"), simulated(rows, survivors), strict=True))
+    return lambda: agewise.fit("life-test", data, **MODELS, **settings).life(0.9)
 
 
 def survreg(rows, survivors=0.4):
@@ -47,9 +49,9 @@ def row(name, rows, survivors=0.4, fits=1, **settings):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    assert np.isclose(
-        ours(100, interval="wald")().acceleration["activation_energy"].value, survreg(100)().coefficients[1]
-    )
+    intercept, slope = (peer := survreg(100)()).coefficients[:2]
+    b10 = np.exp(intercept + slope * 11604.5 / 323.15) * (-np.log(0.9)) ** np.ravel(peer.scale)[0]
+    assert np.isclose(ours(100, interval="wald")().value, b10, rtol=1e-4)
     table(
         ["Work", "Time ÷ survreg's", "Time ÷ surpyval's", "Memory (MB)"],
         [

@@ -36,7 +36,8 @@ class Clock:
         model, at_use = model.bound(use)
         with at(f"The tested stresses, for {model.name}", DataError):
             tested = model.arguments(points)
-        clock = cls(model, use, points, tuple(np.append(*pair) for pair in zip(at_use, tested, strict=True)))
+        arguments = tuple(np.concatenate(pair, axis=None) for pair in zip(at_use, tested, strict=True))
+        clock = cls(model, use, points, arguments)
         if not model.free() and not np.abs(clock.fitted_rates).max() < 700:
             model.factor(use, points)  # which says what is wrong
         return clock

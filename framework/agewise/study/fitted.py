@@ -39,7 +39,8 @@ class Fitted:
         self, kept: KeptFit, findings: Callable[[], Any], *, provisional: bool = False, stress: Conditions | None = None
     ) -> None:
         self._kept = kept
-        self._findings = functools.cache(findings)
+        self._make_findings = findings
+        self._made: Any = None
         self._provisional = provisional  # whether the findings have other bounds than those asked for
         self._stress = kept.use if stress is None else stress
 
@@ -162,6 +163,13 @@ class Fitted:
         parts += [table.to_html(index=False, na_rep="", float_format="{:.4g}".format) for table in tables]
         parts += [f"<p><b>{html.escape(each.code)}</b>: {html.escape(each.message)}</p>" for each in self.warnings]
         return "\n".join(parts)
+
+    def _findings(self) -> Any:
+        """Those of the whole analysis, which are worked out when first wanted."""
+        if self._made is None:
+            with np.errstate(all="ignore"):
+                self._made = self._make_findings()
+        return self._made
 
     @property
     def _changes(self) -> Conditions:

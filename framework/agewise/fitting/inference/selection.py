@@ -1,29 +1,39 @@
 """Comparing fits to the same data."""
 
+import math
+from collections.abc import Sequence
 from typing import Literal, Self, TypeAlias
 
 import attrs
-import numpy as np
 from scipy import special
-
-from agewise.data.arrays import Array
 
 Criterion: TypeAlias = Literal["aicc", "aic", "bic"]
 
 
-def scores(log_likelihoods: Array, counts: Array, criterion: Criterion, size: int) -> tuple[Criterion, Array]:
-    """Each fit's information criterion, lowest best, and which it is: AICc gives way to AIC for tiny samples."""
-    if criterion == "aicc" and size <= counts.max() + 1:
+def scores(fits: Sequence[tuple[float, int]], criterion: Criterion, size: int) -> tuple[Criterion, list[float]]:
+    """The criterion that is used, and its value for each pair of a log-likelihood ℓ and a number of parameters k.
+
+        AIC = 2k − 2ℓ        AICc = AIC + 2k(k + 1) / (n − k − 1)        BIC = k ln n − 2ℓ
+
+    The lowest is the best. AICc gives way to AIC where the sample `size` n is too small for it.
+    """
+    if criterion == "aicc" and size <= max(count for _, count in fits) + 1:
         criterion = "aic"
-    penalties = counts * (np.log(size) if criterion == "bic" else 2.0)
-    if criterion == "aicc":
-        penalties += 2 * counts * (counts + 1) / (size - counts - 1)
-    return criterion, penalties - 2 * log_likelihoods
+    values = []
+    for log_likelihood, count in fits:
+        penalty = count * (math.log(size) if criterion == "bic" else 2.0)
+        if criterion == "aicc":
+            penalty += 2 * count * (count + 1) / (size - count - 1)
+        values.append(float(penalty - 2 * log_likelihood))
+    return criterion, values
 
 
-def weights(scores: Array) -> Array:
-    """Each fit's share of the evidence."""
-    return np.asarray(special.softmax(-scores / 2))
+def weights(scores: Sequence[float]) -> list[float]:
+    """Akaike's weights: each fit's share of exp(−score / 2)."""
+    best = min(scores)
+    evidence = [math.exp((best - score) / 2) for score in scores]
+    total = sum(evidence)
+    return [each / total for each in evidence]
 
 
 @attrs.frozen

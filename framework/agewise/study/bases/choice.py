@@ -66,38 +66,49 @@ def choose(
         raise StudyError(
             f"There are more than {MOST_CANDIDATES:,} combinations of candidates, which is the limit. List fewer."
         )
-    fitted, failed = [], []
+    fitted: list[tuple[Candidate, Contender[T]]] = []
+    failed: list[tuple[Candidate, AgewiseError]] = []
     for combination in itertools.product(*(options[role] for role in roles)):
         models = dict(zip(roles, combination, strict=True))
-        settings = [item for model in combination for item in _given(model)]
-        given = [f"{k} = {v:g}" if isinstance(v, float) else f"{k} = {v}" for k, v in settings]
-        row = Candidate(models={role: model.name for role, model in models.items()}, given=", ".join(given) or None)
         try:
-            fitted.append((row, contend(models)))
+            fitted.append((_named(models), contend(models)))
         except AgewiseError as error:
-            failed.append((attrs.evolve(row, reason=str(error)), error))
+            failed.append((attrs.evolve(_named(models), reason=str(error)), error))
     if not fitted:
         raise _nothing_fits(failed)
-    sizes = {found.observations: " with ".join(row.models.values()) for row, found in fitted}
+    choice = _ranked(fitted, criterion)
+    return attrs.evolve(choice, candidates=(*choice.candidates, *(row for row, _ in failed))) if failed else choice
+
+
+def _named(models: Models) -> Candidate:
+    """A combination's row, as yet with only its names and its fixed values."""
+    settings = [item for model in models.values() for item in _given(model)]
+    given = [f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}" for name, value in settings]
+    return Candidate(models={role: model.name for role, model in models.items()}, given=", ".join(given) or None)
+
+
+def _ranked(fitted: list[tuple[Candidate, Contender[T]]], criterion: Criterion) -> Choice[T]:
+    """The fits in order of their information criterion, each with its Akaike weight."""
+    sizes = {contender.observations: " with ".join(row.models.values()) for row, contender in fitted}
     if len(sizes) > 1:
         raise StudyError(
             "These candidates are not fitted to the same readings, so their likelihoods cannot be compared: "
             f"{', '.join(f'{models} to {size}' for size, models in sizes.items())}. "
             "Give the initial value for all of them, or for none."
         )
-    heights, counts = np.array([(found.log_likelihood, found.parameters) for _, found in fitted]).T
-    criterion, score = scores(heights, counts, criterion, *sizes)
-    order, weight = np.argsort(np.round(score - score.min(), 6), kind="stable"), weights(score)
+    criterion, score = scores([(each.log_likelihood, each.parameters) for _, each in fitted], criterion, *sizes)
+    best, weight = min(score), weights(score)
+    order = sorted(range(len(fitted)), key=lambda index: round(score[index] - best, 6))  # ties keep the user's order
     rows, rivals = [], []
     for index in order:
-        row, found = fitted[index]
-        life = found.lives and Quantity(float(found.lives.value[0]), found.lives.unit)
-        row = attrs.evolve(row, score=float(score[index]), weight=float(weight[index]))
-        rows.append(attrs.evolve(row, log_likelihood=found.log_likelihood, life=life))
-        if found.lives and score[index] - score.min() <= _EQUALLY_GOOD:
-            rivals.append((" with ".join(row.models.values()), found.lives))
-    best = fitted[order[0]][1].outcome
-    return Choice(best, criterion, (*rows, *(row for row, _ in failed)), _disagreement(rivals) if rivals[1:] else ())
+        row, contender = fitted[index]
+        lives = contender.lives
+        life = lives and Quantity(float(lives.value[0]), lives.unit)
+        figures = {"log_likelihood": contender.log_likelihood, "score": score[index], "weight": weight[index]}
+        rows.append(Candidate(models=row.models, given=row.given, life=life, **figures))  # type: ignore[arg-type]
+        if lives and score[index] - best <= _EQUALLY_GOOD:
+            rivals.append((" with ".join(row.models.values()), lives))
+    return Choice(fitted[order[0]][1].outcome, criterion, tuple(rows), _disagreement(rivals) if rivals[1:] else ())
 
 
 def _given(model: Model) -> list[tuple[str, object]]:

@@ -1,7 +1,5 @@
 """Each stress level of a life test on its own, and the tests that they tell one story."""
 
-import contextlib
-from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -10,13 +8,11 @@ import numpy as np
 from agewise.data import Conditions, LifeData, shown
 from agewise.data.arrays import Array
 from agewise.data.history import MOST_LEVELS, pick
-from agewise.errors import Caution, NotEstimableError
-from agewise.fitting import Space, fit_life
+from agewise.errors import Caution
+from agewise.fitting import Fit
 from agewise.fitting.inference.selection import RatioTest
-from agewise.fitting.life.likelihood import Observations
-from agewise.fitting.life.log_linear import ROLE, LogLinear
-from agewise.fitting.numerics.newton import maximise
-from agewise.models import LifeDistribution
+from agewise.fitting.life.levels import LevelFits, fit_levels, without_times
+from agewise.fitting.life.log_linear import ROLE
 from agewise.study.findings import ModelEstimate
 
 
@@ -61,37 +57,18 @@ class Levels:
         return found
 
 
-@attrs.frozen(eq=False)
-class _Apart:
-    """Fits that free the levels from the acceleration model."""
-
-    own: dict[int, tuple[LifeDistribution, float]]
-    """For each level that has a fit of its own, that and its log-likelihood."""
-    one_shape: Callable[[Array], float]
-    """The highest log-likelihood of some levels, when they share a shape and each has a life of its own."""
-
-
 def compare_levels(data: LifeData, fit: Any) -> Levels:
     """For a test at several constant stresses, given the `LifeFit` to them all."""
-    history, fitted = data.history, fit.models
+    history = data.history
     if history.profile or not 1 < history.level_count <= MOST_LEVELS:
         return Levels()
-    given = fit.space.models[ROLE]
-    free = given.with_values({name: None for name, declared in given.parameters().items() if declared.time_power})
-    log_rates = fit.clock.log_rates(fitted)[0]
-    if model := fit.log_linear:
-        apart, failures = _by_newton(model, fit.point, data.log_unit), model.failures
-        samples = (
-            model.sample.levels.counts
-            if model.sample.weight is None
-            else model.sample.levels.sums(model.sample.weight[:, 0])
-        )
-    else:
-        apart = _by_search(data, free, fitted[ROLE], log_rates)
-        samples, failures = (np.bincount(history.level_of_row, data.count * rows) for rows in (1, data.failed))
+    apart = fit_levels(data, fit)
+    samples = np.bincount(history.level_of_row, data.count)
+    failures = np.bincount(history.level_of_row, data.count * data.failed)
     stresses, levels = shown(history.levels), []
-    for index, factor in enumerate(np.exp(log_rates).tolist()):
-        own, height = apart.own.get(index, (None, None))
+    for index, factor in enumerate(np.exp(fit.clock.log_rates(fit.models)[0]).tolist()):
+        own, log_likelihood = apart.own.get(index, (None, None))
+        reason = "too little is known of its failures" if failures[index] else "no failures"
         levels.append(
             StressLevel(
                 stress=pick(stresses, index),
@@ -99,77 +76,24 @@ def compare_levels(data: LifeData, fit: Any) -> Levels:
                 failures=int(failures[index]),
                 acceleration_factor=factor,
                 distribution=ModelEstimate.of(own) if own else None,
-                log_likelihood=height,
-                reason=None if own else "too little is known of its failures" if failures[index] else "no failures",
+                log_likelihood=log_likelihood,
+                reason=None if own else reason,
             )
         )
+    return Levels(tuple(levels), *_ratio_tests(fit, apart, failures))
+
+
+def _ratio_tests(fit: Fit, apart: LevelFits, failures: Array) -> tuple[RatioTest | None, RatioTest | None]:
+    """The tests of one shape for all levels, and of the acceleration model, where they have degrees of freedom."""
+    shapes = len(without_times(fit.space.models[ROLE]).free()) - 1
     # A level with no failures adds nothing to the likelihood once its life is free to be endless.
-    shapes, alone, failing = len(free.free()) - 1, np.array(list(apart.own)), np.flatnonzero(failures)
-    spare = len(levels) + shapes - len(fit.point)
-    common = apart.one_shape(failing) if len(failing) and spare > 0 else fit.log_likelihood
-    shape_test = None
-    if shapes and len(alone) > 1:
-        simpler = (
-            common
-            if len(alone) == len(failing) and (spare > 0 or len(failing) == len(levels))
-            else apart.one_shape(alone)
-        )
-        shape_test = RatioTest.between(
-            simpler, sum(height for _, height in apart.own.values()), shapes * (len(alone) - 1)
-        )
-    return Levels(
-        tuple(levels), shape_test, RatioTest.between(fit.log_likelihood, common, spare) if spare > 0 else None
-    )
-
-
-def _by_newton(model: LogLinear, point: Array, log_unit: float) -> _Apart:
-    eta, gamma = model.slopes @ model.theta(point) + model.offsets[..., 0]
-    constants = log_unit * model.failures - model.log_times
-
-    def solved(which: Array, spreads: Array) -> tuple[Array, Array, Array, float]:
-        """`spreads` is how each level's γ depends on the free ones."""
-        slopes = np.zeros((2, len(which), len(which) + spreads.shape[1] * model.has_spread))
-        slopes[0, :, : len(which)], slopes[1, :, len(which) :] = (
-            np.eye(len(which)),
-            spreads[:, : slopes.shape[2] - len(which)],
-        )
-        offsets = np.array([eta[which], gamma[which]])[..., None]
-        peaks = model.solved(slopes, offsets, np.zeros((slopes.shape[2], 1)), model.sample.of_levels(which))
-        etas, gammas = (slopes @ peaks.theta + offsets)[..., 0]
-        return etas, gammas, peaks.heights[:, 0] + constants[which], float(peaks.height[0] + constants[which].sum())
-
-    own = {}
-    if len(alone := np.flatnonzero(model.has_spread_at if model.has_spread else model.failures)):
-        for level, each, steep, height in zip(alone.tolist(), *solved(alone, np.eye(len(alone)))[:3], strict=True):
-            own[level] = model.distribution(each / steep - model.shift[level], steep), float(height)
-    return _Apart(own, lambda which: solved(which, np.ones((len(which), 1)))[3])
-
-
-def _by_search(data: LifeData, free: LifeDistribution, fitted: LifeDistribution, log_rates: Array) -> _Apart:
-    level, own = data.history.level_of_row, {}
-    for index in range(len(log_rates)):
-        with contextlib.suppress(NotEstimableError):
-            found = fit_life(data.take(level == index), free)
-            own[index] = found.models[ROLE], found.log_likelihood
-
-    def one_shape(which: Array) -> float:
-        start = fitted.stretched(np.exp(-log_rates[which[0]]))
-        return _one_shape(data.take(np.isin(level, which)), free, start, log_rates[which])
-
-    return _Apart(own, one_shape)
-
-
-def _one_shape(data: LifeData, free: LifeDistribution, start: LifeDistribution, log_rates: Array) -> float:
-    observations, space = Observations.of(data), Space({ROLE: free})
-    size = len(space.free)
-
-    def log_likelihood(points: Array, _: Array) -> Array:
-        batches = np.array_split(points[0], min(len(points[0]), 1 + points[0].size * len(data.start) // 10**6))
-        values = [
-            observations.log_likelihood(space.models_at(x[:, :size])[ROLE], np.pad(x[:, size:], ((0, 0), (1, 0))))
-            for x in batches
-        ]
-        return np.concatenate(values)[None]
-
-    shape = space.points({(ROLE, name): value for name, value in start.values().items()})
-    return float(maximise(log_likelihood, np.hstack([shape, log_rates[None, 1:] - log_rates[0]])).values[0])
+    failing, alone = np.flatnonzero(failures), np.array(list(apart.own))
+    spare = len(failures) + shapes - len(fit.point)
+    one_shape = apart.one_shape(failing) if len(failing) and spare > 0 else fit.log_likelihood
+    acceleration_test = RatioTest.between(fit.log_likelihood, one_shape, spare) if spare > 0 else None
+    if not shapes or len(alone) < 2:
+        return None, acceleration_test
+    same_levels = len(alone) == len(failing) and (spare > 0 or len(failing) == len(failures))
+    simpler = one_shape if same_levels else apart.one_shape(alone)
+    richer = sum(log_likelihood for _, log_likelihood in apart.own.values())
+    return RatioTest.between(simpler, richer, shapes * (len(alone) - 1)), acceleration_test

@@ -85,7 +85,7 @@ class LifeAssessment(Estimation[F]):
 
         unfailed = None if data.failures else self._unfailed(data, distributions)
         choice = Choice(unfailed) if unfailed else self.choose({ROLE: distributions}, fit, data.time_unit)
-        return attrs.evolve(choice, cautions=(*choice.cautions, *cautions))
+        return attrs.evolve(choice, cautions=(*choice.cautions, *cautions)) if cautions else choice
 
     def _assessment(self, data: LifeData, choice: Choice[Fit]) -> dict[str, Any]:
         fit = choice.best
