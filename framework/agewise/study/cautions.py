@@ -10,7 +10,7 @@ from agewise.data.history import pick
 from agewise.data.units import format_number
 from agewise.errors import Caution, StudyError
 from agewise.fitting import Clock, Fit, Level, Models, Target, percent
-from agewise.fitting.clock import ROLE
+from agewise.fitting.identifiability import ROLE
 from agewise.models import AccelerationModel
 from agewise.study.findings import LifeAt
 

@@ -10,6 +10,9 @@ from scipy import special
 from agewise.data import Array
 from agewise.models import LifeDistribution, log_complement, root_near
 
+_STEP = 1e-5  # of the central difference for a density, as a share of the time
+_WIDEST = 60.0  # a life is sought within this of the guess, in ln age
+
 
 @attrs.frozen(eq=False, kw_only=True)
 class ImpliedLife(LifeDistribution):
@@ -22,7 +25,7 @@ class ImpliedLife(LifeDistribution):
 
     @abc.abstractmethod
     def log_tails(self, age: Array) -> tuple[Array, Array]:
-        """ln F and ln R."""
+        """ln F and ln R at some effective ages. Both are given, so that a small one keeps its digits."""
 
     def log_unreliability(self, time: Array) -> Array:
         return self.log_tails(time)[0]
@@ -31,8 +34,9 @@ class ImpliedLife(LifeDistribution):
         return self.log_tails(time)[1]
 
     def log_density(self, time: Array) -> Array:
-        before, after = (np.exp(self.log_unreliability(time * by)) for by in (1 - 1e-5, 1 + 1e-5))
-        return np.asarray(np.log(np.maximum(after - before, 0) / (2e-5 * time)))
+        before = np.exp(self.log_unreliability(time * (1 - _STEP)))
+        after = np.exp(self.log_unreliability(time * (1 + _STEP)))
+        return np.asarray(np.log(np.maximum(after - before, 0) / (2 * _STEP * time)))
 
     def stretched(self, factor: Any) -> Any:
         """The life on a clock whose every time is `factor` times as large. That may be a column of trial values."""
@@ -40,10 +44,11 @@ class ImpliedLife(LifeDistribution):
 
     def time_at(self, reliability: Array) -> Array:
         def excess(log_age: Array) -> Array:
-            below, above = self.log_tails(np.exp(log_age))
-            return np.asarray(np.arcsinh(below - above + special.logit(reliability)))
+            log_failed, log_surviving = self.log_tails(np.exp(log_age))
+            log_odds = log_failed - log_surviving
+            return np.asarray(np.arcsinh(log_odds + special.logit(reliability)))  # arcsinh tames a steep tail
 
-        return np.exp(root_near(excess, np.log(self.guess), 60.0))
+        return np.exp(root_near(excess, np.log(self.guess), _WIDEST))
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -62,13 +67,17 @@ def either(tails: list[tuple[Array, Array]]) -> tuple[Array, Array]:
     if len(tails) == 1:
         return tails[0]
     (first, not_first), (second, not_second) = tails
-    above = np.minimum(not_first, not_second)
-    above = above + log_complement(np.fmin(np.minimum(first, second) - above, 0))
-    return np.minimum(np.logaddexp(first, second), 0), above
+    # F = F₁ + F₂, and R = R₁ − F₂ where the first way is the likelier.
+    not_likelier = np.minimum(not_first, not_second)
+    rarer = np.minimum(first, second)
+    log_surviving = not_likelier + log_complement(np.fmin(rarer - not_likelier, 0))
+    return np.minimum(np.logaddexp(first, second), 0), log_surviving
 
 
 def mixed(tails: tuple[Array, Array], weights: Array) -> tuple[Array, Array]:
     """ln F and ln R for a mixture, whose parts lie along the first axis."""
-    shift = np.log(weights).reshape(-1, *[1] * (tails[0].ndim - 1))
-    below, above = (np.logaddexp.reduce(tail + shift, axis=0) for tail in tails)
+    log_weights = np.log(weights).reshape(-1, *[1] * (tails[0].ndim - 1))
+    below = np.logaddexp.reduce(tails[0] + log_weights, axis=0)
+    above = np.logaddexp.reduce(tails[1] + log_weights, axis=0)
+    # The smaller tail has the more digits, so the larger is worked out from it.
     return np.where(above < -1, log_complement(above), below), np.where(below < -1, log_complement(below), above)

@@ -1,7 +1,7 @@
 """The marginal likelihood of paths whose parameters vary between units.
 
-Each unit's integral is taken by adaptive Gauss-Hermite quadrature about its mode. Where the path is linear in
-its normal parameters, one step finds the mode and one node is exact.
+Each unit's integral is taken by adaptive Gauss-Hermite quadrature about its mode (Pinheiro and Bates, 1995). Where
+the path is linear in its normal parameters, one step finds the mode and one node is exact.
 """
 
 import math
@@ -18,9 +18,9 @@ from agewise.fitting.degradation.population import Population, PopulationLife, n
 from agewise.fitting.degradation.timeline import ROLE, Timeline, life_guess, settled
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
-from agewise.fitting.inference.space import Models
+from agewise.fitting.inference.space import Models, Space
 from agewise.fitting.numerics.algebra import backward, forward
-from agewise.fitting.numerics.least_squares import gauss_newton, linearised
+from agewise.fitting.numerics.least_squares import Residuals, gauss_newton, linearised
 from agewise.models import POSITIVE, READING, Numbers, parameter
 
 SCATTER = "scatter"
@@ -28,23 +28,32 @@ SCATTER = "scatter"
 
 @attrs.frozen(eq=False)
 class MixedModel:
-    """The covariance is fitted as its symmetric square root, whose entries are free, so a variance of 0 is no edge."""
+    """A trajectory of which some parameters are random effects, read with independent normal noise.
+
+    The effects' covariance is fitted as its symmetric square root. The entries of that may have any value, so a
+    variance of 0 is not on the edge of the parameter space.
+    """
 
     timeline: Timeline
     varying: Sequence[str]
+    """The parameters that vary between units."""
     logarithmic: Collection[str] = ()
+    """Those of them that are lognormal."""
 
     def population(self, models: Models) -> Population:
         """The units that some models describe."""
-        centre, age = models[ROLE], self.timeline.typical_age(models)
-        age = age if np.ndim(models[SCATTER]["noise"]) else age[0, 0]
+        centre, scatter = models[ROLE], models[SCATTER]
+        age = self.timeline.typical_age(models)
+        if not np.ndim(scatter["noise"]):
+            age = age[0, 0]
         loadings = {}
         for i, name in enumerate(self.varying):
-            size = self.timeline.readings.size if READING in centre.parameters()[name].unit else 1.0
-            size = 1.0 if name in self.logarithmic else size * age ** -centre.per_time().get(name, 0)
-            loadings[name] = [
-                size * models[SCATTER][self._entry(max(i, j), min(i, j))] for j in range(len(self.varying))
-            ]
+            # The fitted entries are free of units.
+            scale = 1.0
+            if name not in self.logarithmic:
+                size = self.timeline.readings.size if READING in centre.parameters()[name].unit else 1.0
+                scale = size * age ** -centre.per_time().get(name, 0)
+            loadings[name] = [scale * scatter[self._entry(i, j)] for j in range(len(self.varying))]
         return Population(centre, loadings, self.logarithmic)
 
     def noise(self, models: Models) -> Any:
@@ -52,48 +61,75 @@ class MixedModel:
         return models[SCATTER]["noise"]
 
     def fit(self, threshold: Threshold) -> Fit:
-        """Maximum likelihood."""
-        timeline, readings, size = self.timeline, self.timeline.readings, len(self.varying)
-        if len(readings.units) <= size or readings.units.counts.max() <= size:
-            raise NotEstimableError(
-                f"To tell how {' and '.join(self.varying)} vary between units takes more than {size} "
-                f"unit{'s' * (size > 1)}, with more than {size} reading{'s' * (size > 1)} each. Add data, list less "
-                "under `random`, or analyse single readings as a destructive test."
-            )
-        entries = {self._entry(i, j): i == j for i in range(size) for j in range(i + 1)}
-        scatter = Numbers.of(
-            noise=parameter(unit=READING, domain=POSITIVE, typical=(0.01, 1)),
-            **{name: parameter(typical=(-1, 1)) for name in entries},
-        )
-        space, rough = timeline.space(timeline.trajectory, **{SCATTER: scatter}), fit_one_path(timeline)
-        rows = len(readings.time)
-        cost = rows * (size + 2 if self._is_linear else 8 * (size + 1) + len(self._nodes[1]))
-        held = None if self._is_linear else rows * (3 * size + 4)
-        likelihood = Likelihood(space, self._log_likelihood, cost, rows, readings.value, self._simulate, held=held)
-        spread = math.sqrt(rough.sum_of_squares / len(rough.residuals)) / readings.size
-        starts = []
-        for variation in (0.5, 2.5):  # the scatter may be mostly noise, or mostly between units, with a peak for each
-            start = {(SCATTER, name): spread * variation * on_diagonal for name, on_diagonal in entries.items()}
-            start |= {(SCATTER, "noise"): spread * np.array([0.03, 0.1, 0.3, 1])} | space.standard(rough.models)
-            starts.append(likelihood.best_of(space.points(start)))
-        fit = Fit.find(likelihood, starts, timeline.survey.cautions)
+        """The maximum of the marginal likelihood. Life is the age at which a unit's noise-free path crosses."""
+        timeline, readings = self.timeline, self.timeline.readings
+        self._check_enough_data()
+        likelihood = self._likelihood()
+        fit = Fit.find(likelihood, self._starts(likelihood), timeline.survey.cautions)
         ages = timeline.ages(fit.models)
         threshold = settled(threshold, fit.models[ROLE], ages.min(), ages.max())
         guess = life_guess(fit.models[ROLE], threshold, ages.max())
-        return attrs.evolve(
-            fit,
-            units=len(readings.units),
-            law=lambda models: PopulationLife(population=self.population(models), threshold=threshold, guess=guess),
-        )
+
+        def law(models: Models) -> PopulationLife:
+            return PopulationLife(population=self.population(models), threshold=threshold, guess=guess)
+
+        return attrs.evolve(fit, units=len(readings.units), law=law)
 
     def paths(self, models: Models) -> Any:
         """The trajectory with a row for each unit: its likeliest path."""
         with np.errstate(all="ignore"):
-            values = self.population(models).values(self._modes(models, self.timeline.readings.value)[1])
+            modes, _ = self._modes(models, self._residuals(models, self.timeline.readings.value))
+            values = self.population(models).values(modes)
         return models[ROLE].with_values({name: value.T for name, value in values.items()})
 
+    def _check_enough_data(self) -> None:
+        units, effects = self.timeline.readings.units, len(self.varying)
+        if len(units) <= effects or units.counts.max() <= effects:
+            plural = "s" if effects > 1 else ""
+            raise NotEstimableError(
+                f"To tell how {' and '.join(self.varying)} vary between units takes more than {effects} unit{plural}, "
+                f"with more than {effects} reading{plural} each. Add data, list less under `random`, or analyse single "
+                "readings as a destructive test."
+            )
+
     def _entry(self, i: int, j: int) -> str:
-        return f"spread of {self.varying[i]}" if i == j else f"correlation of {self.varying[i]} with {self.varying[j]}"
+        """The name of an entry of the covariance's square root."""
+        later, earlier = self.varying[max(i, j)], self.varying[min(i, j)]
+        return f"spread of {later}" if i == j else f"correlation of {later} with {earlier}"
+
+    @property
+    def _entries(self) -> dict[str, bool]:
+        """The names of the distinct entries, and whether each is on the diagonal."""
+        return {self._entry(i, j): i == j for i in range(len(self.varying)) for j in range(i + 1)}
+
+    def _space(self) -> Space:
+        scatter = Numbers.of(
+            noise=parameter(unit=READING, domain=POSITIVE, typical=(0.01, 1)),
+            **{name: parameter(typical=(-1, 1)) for name in self._entries},
+        )
+        return self.timeline.space(self.timeline.trajectory, **{SCATTER: scatter})
+
+    def _likelihood(self) -> Likelihood:
+        readings, effects = self.timeline.readings, len(self.varying)
+        rows = len(readings.time)
+        size, held = rows * (effects + 2), None
+        if not self._is_linear:
+            size = rows * (8 * (effects + 1) + len(self._nodes[1]))
+            held = rows * (3 * effects + 4)
+        return Likelihood(self._space(), self._log_likelihood, size, rows, readings.value, self._simulate, held=held)
+
+    def _starts(self, likelihood: Likelihood) -> list[Array]:
+        """Two starts about one rough path: there may be one maximum for noisy readings, and one for varied units."""
+        space, rough = likelihood.space, fit_one_path(self.timeline)
+        scatter = math.sqrt(rough.sum_of_squares / len(rough.residuals)) / space.size
+        starts = []
+        for between_units in (0.5 * scatter, 2.5 * scatter):
+            values = space.standard(rough.models)
+            values[SCATTER, "noise"] = scatter * np.array([0.03, 0.1, 0.3, 1])
+            for name, on_diagonal in self._entries.items():
+                values[SCATTER, name] = between_units if on_diagonal else 0.0
+            starts.append(likelihood.best_of(space.points(values)))
+        return starts
 
     @property
     def _is_linear(self) -> bool:
@@ -101,43 +137,54 @@ class MixedModel:
 
     @property
     def _nodes(self) -> tuple[Array, Array]:
-        return normal_nodes(len(self.varying), 1 if self._is_linear else {1: 15, 2: 5}.get(len(self.varying), 3))
+        each = 1 if self._is_linear else {1: 15, 2: 5}.get(len(self.varying), 3)
+        return normal_nodes(len(self.varying), each)
 
     def _path(self, population: Population, normals: Array, ages: Array, level: float) -> Array:
-        centre = population.centre
-        if (offset := centre.form.offset) and offset not in self.logarithmic:
+        """The (trials, rows) noise-free readings less a `level`, for (effects, trials, units) standard normals."""
+        centre, offset = population.centre, population.centre.form.offset
+        if offset and offset not in self.logarithmic:
             # The level comes off first, or a unit's small shift would be lost in a large initial value's digits.
-            centre, level = centre.with_values({offset: centre.values()[offset] - level}), 0.0
-            population = attrs.evolve(population, centre=centre)
-        values = {name: self.timeline.readings.units.repeated(v) for name, v in population.values(normals).items()}
-        return population.centre.with_values(values).above(level, ages)
+            centre = centre.with_values({offset: centre.values()[offset] - level})
+            population, level = attrs.evolve(population, centre=centre), 0.0
+        units = self.timeline.readings.units
+        by_row = {name: units.repeated(value) for name, value in population.values(normals).items()}
+        return centre.with_values(by_row).above(level, ages)
 
-    def _modes(self, models: Models, values: Array) -> tuple[Any, Array, Array]:
-        population, ages, units = self.population(models), self.timeline.ages(models), self.timeline.readings.units
+    def _residuals(self, models: Models, values: Array) -> Residuals:
+        """Those of some readings, in units of the noise, as a function of the units' standard normals."""
+        population, ages = self.population(models), self.timeline.ages(models)
         level = self.timeline.readings.value[0]
-        values, precision = values - level, 1 / self.noise(models)
+        above_level, precision = values - level, 1 / self.noise(models)
+        return lambda normals: (above_level - self._path(population, normals, ages, level)) * precision
 
-        def residuals(normals: Array) -> Array:
-            return np.asarray((values - self._path(population, normals, ages, level)) * precision)
-
-        start = np.zeros((len(self.varying), np.size(precision), len(units)))
+    def _modes(self, models: Models, residuals: Residuals) -> tuple[Array, Array]:
+        """The (effects, trials, units) likeliest normals, and the Cholesky factors of their posterior precision."""
+        units = self.timeline.readings.units
+        start = np.zeros((len(self.varying), np.size(self.noise(models)), len(units)))
         if not self._is_linear:
-            return residuals, *gauss_newton(residuals, start, units, prior=1.0, tolerance=1e-11)
-        _, gradient, factor = linearised(residuals, start, units, 1.0, 1.0)
-        return residuals, -backward(factor, forward(factor, gradient)), factor
+            return gauss_newton(residuals, start, units, prior=1.0, tolerance=1e-11)
+        _, gradient, factor = linearised(residuals, start, units, step=1.0, prior=1.0)
+        return -backward(factor, forward(factor, gradient)), factor
 
     def _log_likelihood(self, models: Models, values: Array) -> Array:
-        readings, (residuals, modes, factor) = self.timeline.readings, self._modes(models, values)
+        """The marginal log-likelihood of some readings, for each trial."""
+        readings = self.timeline.readings
+        residuals = self._residuals(models, values)
+        modes, factor = self._modes(models, residuals)
+        nodes, weights = self._nodes
         terms = []
-        for node, weight in zip(self._nodes[0].T, self._nodes[1], strict=True):
+        for node, weight in zip(nodes.T, weights, strict=True):
             normals = modes + backward(factor, node)
-            cost = readings.units.sums(residuals(normals) ** 2) + (normals * normals).sum(axis=0)
-            terms.append(math.log(weight) + (node @ node - cost) / 2)
-        each = np.logaddexp.reduce(terms, axis=0) - np.log(np.diagonal(factor)).sum(axis=-1)
-        scale = len(readings.time) * np.log(math.sqrt(2 * math.pi) * np.ravel(self.noise(models)))
-        return np.asarray(each.sum(axis=-1) - scale + readings.log_jacobian.sum())
+            squares = readings.units.sums(residuals(normals) ** 2) + (normals * normals).sum(axis=0)
+            terms.append(math.log(weight) + (node @ node - squares) / 2)
+        log_determinants = np.log(np.diagonal(factor)).sum(axis=-1)
+        by_unit = np.logaddexp.reduce(terms, axis=0) - log_determinants
+        normalising = len(readings.time) * np.log(math.sqrt(2 * math.pi) * np.ravel(self.noise(models)))
+        return np.asarray(by_unit.sum(axis=-1) - normalising + readings.log_jacobian.sum())
 
     def _simulate(self, models: Models, random: np.random.Generator, count: int) -> Array:
+        """(count, rows) readings of new units."""
         normals = random.standard_normal((len(self.varying), count, len(self.timeline.readings.units)))
         paths = self._path(self.population(models), normals, self.timeline.ages(models), 0.0)
         return np.asarray(paths + self.noise(models) * random.standard_normal(paths.shape))

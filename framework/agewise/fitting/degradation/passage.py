@@ -1,4 +1,8 @@
-"""A process about a trajectory: its clock Λ, and the life at which it first passes a threshold."""
+"""A process about a trajectory, and the life at which it first passes a threshold.
+
+Λ is the trajectory's change with its amplitude taken out, as τ^q is for a power law. The process's variance grows
+with Λ, as a Wiener process's does with time.
+"""
 
 from typing import Any, Self
 
@@ -13,14 +17,19 @@ from agewise.fitting.degradation.timeline import life_guess, with_probes
 from agewise.models import DegradationProcess, Trajectory
 from agewise.models.trajectory import turns_back
 
-_MOST_STARTS = 32
+_MOST_STARTS = 32  # distinct initial values in the mixture: any more are averaged with their neighbours
 
 
 def shape_of(trajectory: Trajectory) -> tuple[Trajectory, Any]:
     """The trajectory with no offset and an amplitude of 1, whose change is ±Λ; and the amplitude."""
     form = trajectory.form
-    plain = {name: value for name, value in ((form.offset, 0.0), (form.amplitude, 1.0)) if name}
-    return trajectory.with_values(plain), trajectory.values()[form.amplitude] if form.amplitude else 1.0
+    plain = {}
+    if form.offset:
+        plain[form.offset] = 0.0
+    if form.amplitude:
+        plain[form.amplitude] = 1.0
+    amplitude = trajectory.values()[form.amplitude] if form.amplitude else 1.0
+    return trajectory.with_values(plain), amplitude
 
 
 def change_by(trajectory: Trajectory, age: Any) -> tuple[Array, Array]:
@@ -47,9 +56,11 @@ def process_about(
     converted = process.in_time_unit(time_unit, beside=beside)
     if process.time_unit in (None, time_unit) or not any(process.values()[name] for name in process.per_time()):
         return converted
+    # The process's parameters are per unit of Λ, so they change with the unit of time as Λ does.
     factor = Quantity(1.0, str(process.time_unit)).to(time_unit)
-    age = np.float64(1.0)
-    ratios = np.ravel(change_by(typical, age * factor)[1] / change_by(typical.stretched(1 / factor), age)[1])
+    _, in_new_unit = change_by(typical, np.float64(factor))
+    _, in_old_unit = change_by(typical.stretched(1 / factor), np.float64(1.0))
+    ratios = np.ravel(in_new_unit / in_old_unit)
     if not np.allclose(ratios, ratios[0]):
         raise StudyError(
             f"{process.name}'s parameters cannot be converted to {time_unit} while the shape of the trajectory is "
@@ -65,9 +76,11 @@ class PassageLife(ImpliedLife):
     trajectory: Trajectory
     process: DegradationProcess
     direction: int
+    """1 if the mean path rises, and −1 if it falls."""
     distances: Array
     """(2, starts): to the limit in that direction, and to the one behind."""
     weights: Array
+    """The share of the units that have each start."""
     factor: Any = 1.0
     """The rate of ageing, against that in use."""
 
@@ -79,16 +92,14 @@ class PassageLife(ImpliedLife):
     def of(cls, trajectory: Trajectory, process: DegradationProcess, threshold: Threshold, starts: Array) -> Self:
         """For models that have every value, and a settled threshold."""
         guess = life_guess(trajectory, threshold, 1.0)
-        if not trajectory.form.monotone and turns_back(trajectory, guess * np.logspace(-3, 6 if guess == 1 else 1, 80)):
+        ages = guess * np.logspace(-3, 6 if guess == 1 else 1, 80)
+        if not trajectory.form.monotone and turns_back(trajectory, ages):
             raise NotEstimableError(
                 f"A process needs a monotone trajectory, and with these values {trajectory.name} turns back. "
                 "Choose another trajectory, or an analysis that fits each unit's path."
             )
         direction = -1 if change_by(trajectory, np.float64(1))[0] < 0 else 1
-        starts, counts = np.unique(starts, return_counts=True)
-        first = np.arange(0, len(starts), 1 + (len(starts) - 1) // _MOST_STARTS)
-        totals, counts = np.add.reduceat(starts * counts, first), np.add.reduceat(counts, first)
-        starts = totals / counts
+        starts, counts = _binned(starts)
         lower, upper = threshold.limits(starts)
         if process.evaluate("log_passage", *np.array([[1.0], [np.inf], [1.0], [1.0]])).shape != (2, 1):
             raise broken(process, "did not return the two tails from log_passage")
@@ -104,8 +115,18 @@ class PassageLife(ImpliedLife):
     def log_tails(self, age: Array) -> tuple[Array, Array]:
         mean, span = change_by(self.trajectory, age * self.factor)
         if self.process.spans_clock_time():
-            span = change_by(self.trajectory, age)[1]  # stress does not hasten its wandering
-        depth = max(np.ndim(value) for value in (mean, *self.process.values().values()))
-        ahead, behind = self.distances.reshape(2, -1, *[1] * depth)
+            _, span = change_by(self.trajectory, age)  # stress does not hasten its wandering
+        dimensions = max(np.ndim(value) for value in (mean, *self.process.values().values()))
+        ahead, behind = self.distances.reshape(2, -1, *[1] * dimensions)
         below, above = self.process.evaluate("log_passage", ahead, behind, self.direction * mean, span, trial=True)
-        return mixed((np.where(span == 0, -np.inf, below), np.where(span == 0, 0, above)), self.weights)
+        at_start = span == 0
+        return mixed((np.where(at_start, -np.inf, below), np.where(at_start, 0, above)), self.weights)
+
+
+def _binned(starts: Array) -> tuple[Array, Array]:
+    """The means of at most `_MOST_STARTS` bins of initial values, and the number of units in each."""
+    values, counts = np.unique(starts, return_counts=True)
+    width = 1 + (len(values) - 1) // _MOST_STARTS
+    first = np.arange(0, len(values), width)
+    in_bin = np.add.reduceat(counts, first)
+    return np.add.reduceat(values * counts, first) / in_bin, in_bin

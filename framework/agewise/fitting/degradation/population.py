@@ -12,6 +12,9 @@ from agewise.data import Array, Threshold
 from agewise.fitting.degradation.implied import ImpliedLife, either, mixed
 from agewise.models import Trajectory, root_near
 
+_STEP = 1e-3  # of a central difference, in standard normals
+_FARTHEST = 38.0  # a normal tail beyond this is less than any float
+
 
 @attrs.frozen(eq=False)
 class Population:
@@ -25,19 +28,20 @@ class Population:
 
     def values(self, normals: Array) -> dict[str, Array]:
         """The varying parameters, for normals along the first axis."""
-        centre, found = self.centre.values(), {}
+        centre, values = self.centre.values(), {}
         for name, row in self.loadings.items():
             shift = sum(loading * normal for loading, normal in zip(row, normals, strict=False))
-            found[name] = centre[name] * np.exp(shift) if name in self.logarithmic else centre[name] + shift
-        return found
+            values[name] = centre[name] * np.exp(shift) if name in self.logarithmic else centre[name] + shift
+        return values
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class PopulationLife(ImpliedLife):
     """The share of noise-free paths that have crossed.
 
-    Along parallel lines through the space of normals, the crossing is found as a root and its chance is a
-    normal tail. Gauss-Hermite quadrature sums over the lines. Where the margin is linear, one tail is exact.
+    A path's margin is how far it has gone past a limit, as a function of the normals. Along parallel lines in the
+    direction of its gradient, the root of the margin gives a normal tail. Gauss-Hermite quadrature averages those
+    over the lines. Where the margin is linear, one tail is exact.
     """
 
     population: Population
@@ -49,32 +53,47 @@ class PopulationLife(ImpliedLife):
 
     @property
     def _is_linear(self) -> bool:
-        form, threshold = self.population.centre.form, self.threshold
-        bent = self.population.logarithmic or (threshold.change and threshold.logarithmic) or not form.monotone
-        return not bent and set(self.population.loadings) <= set(form.linear)
+        """Whether the margin is linear in the normals."""
+        form = self.population.centre.form
+        if self.population.logarithmic or not form.monotone:
+            return False
+        if self.threshold.change and self.threshold.logarithmic:
+            return False
+        return set(self.population.loadings) <= set(form.linear)
 
     def _past(self, age: Array, side: int) -> tuple[Array, Array]:
+        """ln F and ln R for the lower limit (side 0) or the upper (side 1)."""
+
         def margin(normals: Array) -> Array:
             path = self.population.centre.with_values(self.population.values(normals))
             limit = self.threshold.limits(path.start() if self.threshold.change else 0.0)[side]
-            return np.asarray((path.extremes(age)[side] - limit) * (1 if side else -1))
+            above = path.extremes(age)[side] - limit
+            return np.asarray(above if side else -above)
 
         size = len(self.population.loadings)
-        ones = [1] * (centre := margin(np.zeros(size))).ndim
-        steps = 1e-3 * np.eye(size).reshape(size, size, *ones)
-        slope = margin(steps) - margin(-steps)
+        at_centre = margin(np.zeros(size))
+        trailing = [1] * at_centre.ndim
+        steps = _STEP * np.eye(size).reshape(size, size, *trailing)
+        gradient = (margin(steps) - margin(-steps)) / (2 * _STEP)
+        length = np.linalg.norm(gradient, axis=0)
         if self._is_linear:
             # With no spread, the moment of crossing would be 0 / 0.
-            distance = np.where(centre == 0, 0, -2e-3 * centre / np.linalg.norm(slope, axis=0))
+            distance = np.where(at_centre == 0, 0, -at_centre / length)
             return special.log_ndtr(-distance), special.log_ndtr(distance)
-        heading = np.nan_to_num(slope / np.linalg.norm(slope, axis=0), nan=size**-0.5)[:, None]
+
+        direction = np.nan_to_num(gradient / length, nan=size**-0.5)[:, None]
         nodes, weights = normal_nodes(size - 1, {1: 1, 2: 16, 3: 8}.get(size, 4))
-        across = np.vstack([np.zeros(len(weights)), nodes]).reshape(size, -1, *ones)
-        # The reflection that turns the first axis into the heading puts the other axes across it.
-        mirror = np.concatenate([heading[:1] + np.where(heading[:1] < 0, -1, 1), heading[1:]])
-        across = across - 2 * mirror * (mirror * across).sum(axis=0) / (mirror * mirror).sum(axis=0)
-        distance = root_near(lambda along: margin(across + along * heading), np.zeros(across.shape[1:]), 38.0)
+        across_first_axis = np.vstack([np.zeros(len(weights)), nodes]).reshape(size, -1, *trailing)
+        origins = _reflected(across_first_axis, direction)
+        distance = root_near(lambda along: margin(origins + along * direction), np.zeros(origins.shape[1:]), _FARTHEST)
         return mixed((special.log_ndtr(-distance), special.log_ndtr(distance)), weights)
+
+
+def _reflected(points: Array, direction: Array) -> Array:
+    """Some points under the Householder reflection that turns the first axis into a direction of length 1."""
+    sign = np.where(direction[:1] < 0, -1, 1)
+    mirror = np.concatenate([direction[:1] + sign, direction[1:]])
+    return np.asarray(points - 2 * mirror * (mirror * points).sum(axis=0) / (mirror * mirror).sum(axis=0))
 
 
 @functools.cache

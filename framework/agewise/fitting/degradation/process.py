@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from agewise.data import Array, Threshold, format_number
+from agewise.data import Array, Readings, Threshold, format_number
 from agewise.errors import DataError
 from agewise.fitting.degradation.passage import PassageLife, change_by, process_about
 from agewise.fitting.degradation.paths import fit_one_path
@@ -11,70 +11,114 @@ from agewise.fitting.degradation.steps import PROCESS, Pooled, Steps
 from agewise.fitting.degradation.timeline import ROLE, Timeline, with_probes
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
-from agewise.fitting.inference.space import Models
-from agewise.models import DegradationProcess
+from agewise.fitting.inference.space import Models, Space
+from agewise.models import DegradationProcess, Trajectory
 
 
 def fit_process(timeline: Timeline, process: DegradationProcess, threshold: Threshold) -> Fit:
-    """Each path starts at its unit's first reading, or where the trajectory does if that is given."""
+    """Maximum likelihood from the increments between readings.
+
+    Each path starts at its unit's first reading, or where the trajectory does if that is given.
+    """
     readings, trajectory = timeline.readings, timeline.trajectory
     process = process_about(trajectory, process, readings.time_unit, readings.recorded_unit)
-    initial = with_probes(trajectory).start()
-    steps = Steps.of(readings, float(initial.flat[0]) if np.ptp(initial) == 0 else None)
+    possible_starts = with_probes(trajectory).start()
+    given_start = float(possible_starts.flat[0]) if np.ptp(possible_starts) == 0 else None
+    steps = Steps.of(readings, given_start)
     direction = -1 if steps.change.sum() < 0 else 1
-    if process.only_rises and (back := direction * steps.change <= 0).any():
-        raise DataError(
-            f"The {process.name} process only {'rises' if direction > 0 else 'falls'}, but the path of "
-            f"{readings.named(np.bincount(steps.unit[back]) > 0)} does not: first at the reading at "
-            f"{format_number(readings.time[steps.ends[back][0]])} {readings.time_unit}. Choose a process that "
-            "allows that, or leave such units out with exclude = { unit = [...] } under data."
-        )
+    if process.only_rises:
+        _check_one_way(readings, steps, process, direction)
+
     pooled = Pooled.of(timeline, steps, process, direction)
+    data = pooled.data(direction * steps.change)
+    space = _space(timeline, process)
+    likelihood = Likelihood(space, pooled.log_likelihood, 2 * data.size, len(steps.ends), data, pooled.simulate)
+    fit = Fit.find(likelihood, [_start(timeline, steps, likelihood)], [*timeline.survey.cautions, *steps.cautions])
+
+    # Where units differ in rate, more readings tell no more about that than the number of units allows.
+    units_differ = any(declared.optional for declared in space.free.values())
+    fit = attrs.evolve(fit, units=len(steps.units) if units_differ else len(steps.ends))
+    return _with_life(fit, timeline, steps, threshold)
+
+
+def _check_one_way(readings: Readings, steps: Steps, process: DegradationProcess, direction: int) -> None:
+    backward = direction * steps.change <= 0
+    if backward.any():
+        units = readings.named(np.bincount(steps.unit[backward]) > 0)
+        first = format_number(readings.time[steps.ends[backward][0]])
+        raise DataError(
+            f"The {process.name} process only {'rises' if direction > 0 else 'falls'}, but the path of {units} does "
+            f"not: first at the reading at {first} {readings.time_unit}. Choose a process that allows that, or leave "
+            "such units out with exclude = { unit = [...] } under data."
+        )
+
+
+def _free_offset(trajectory: Trajectory) -> str | None:
+    """The name of the initial value, if that is free. Increments say nothing about it."""
+    return trajectory.form.offset if trajectory.form.offset in trajectory.free() else None
+
+
+def _space(timeline: Timeline, process: DegradationProcess) -> Space:
+    """The free parameters but the initial value. The process's are measured against a typical Λ."""
 
     def typical_span(models: Models) -> Array:
-        age = readings.time.max() if process.spans_clock_time() else timeline.typical_age(models)
+        age = timeline.readings.time.max() if process.spans_clock_time() else timeline.typical_age(models)
         return change_by(models[ROLE], age)[1]
 
-    offset = trajectory.form.offset if trajectory.form.offset in trajectory.free() else None
-    space = timeline.space(trajectory.with_values({offset: 0.0} if offset else {}), **{PROCESS: process})
-    space = attrs.evolve(space, clocks={**space.clocks, PROCESS: typical_span})
-    data = pooled.data(direction * steps.change)
-    likelihood = Likelihood(space, pooled.log_likelihood, 2 * data.size, len(steps.ends), data, pooled.simulate)
-
-    first = readings.value[readings.units.first]
-    aligned = readings.value - readings.units.repeated(first - first.mean()) if steps.measured else readings.value
-    start = space.standard(fit_one_path(attrs.evolve(timeline, readings=attrs.evolve(readings, value=aligned))).models)
-    start |= {key: declared.spread(0.5) for key, declared in space.free.items() if key[0] == PROCESS}
-    point = space.points(start)[0]
-    for index, (key, declared) in enumerate(space.free.items()):
-        if key[0] == PROCESS and not declared.optional:
-            point = likelihood.best_of(point + np.arange(-9, 10, 1.5)[:, None] * np.eye(len(point))[index])
-    models = space.models_at(point)
-    models[PROCESS].evaluate("log_density", np.float64(1), np.float64(1), np.float64(1))
-    fit = Fit.find(likelihood, [point], [*timeline.survey.cautions, *steps.cautions])
-    # Where units differ in rate, more readings tell no more about that than the number of units allows.
-    alike = not any(p.optional for p in space.free.values())
-    fit = attrs.evolve(fit, units=len(steps.ends if alike else steps.units))
-    return _with_life(fit, timeline, steps, threshold, offset)
+    offset = _free_offset(timeline.trajectory)
+    trajectory = timeline.trajectory.with_values({offset: 0.0} if offset else {})
+    space = timeline.space(trajectory, **{PROCESS: process})
+    return attrs.evolve(space, clocks={**space.clocks, PROCESS: typical_span})
 
 
-def _with_life(fit: Fit, timeline: Timeline, steps: Steps, threshold: Threshold, offset: str | None) -> Fit:
-    readings, models = timeline.readings, fit.models
-    ages, starts = timeline.ages(models)[0], np.atleast_1d(models[ROLE].start())
+def _start(timeline: Timeline, steps: Steps, likelihood: Likelihood) -> Array:
+    """The least-squares mean path, with the best of a line search in each of the process's parameters."""
+    readings, space = timeline.readings, likelihood.space
     if steps.measured:
-        starts = readings.value[readings.units.first] - change_by(models[ROLE], ages[readings.units.first])[0]
-        if np.ptp(starts) and (error := models[PROCESS].reading_variance()):
-            starts = starts.mean() + (starts - starts.mean()) * np.sqrt(max(0, 1 - error / starts.var(ddof=1)))
-    threshold = threshold.facing(float(np.median(starts)), float(change_by(models[ROLE], ages.max())[0]))
+        first = readings.value[readings.units.first]
+        aligned = readings.value - readings.units.repeated(first - first.mean())
+        timeline = attrs.evolve(timeline, readings=attrs.evolve(readings, value=aligned))
+    of_process = {key: declared for key, declared in space.free.items() if key[0] == PROCESS}
+    values = space.standard(fit_one_path(timeline).models)
+    values |= {key: declared.spread(0.5) for key, declared in of_process.items()}
+    point = space.points(values)[0]
+    for key, axis in zip(space.free, np.eye(len(point)), strict=True):
+        if key in of_process and not of_process[key].optional:
+            point = likelihood.best_of(point + np.arange(-9, 10, 1.5)[:, None] * axis)
+    one = np.float64(1)
+    space.models_at(point)[PROCESS].evaluate("log_density", one, one, one)  # blames a faulty formula
+    return point
+
+
+def _initial_values(timeline: Timeline, steps: Steps, models: Models) -> Array:
+    """Each unit's value at age 0. The part of their scatter that is the readings' own error is taken out."""
+    if not steps.measured:
+        return np.atleast_1d(models[ROLE].start())
+    first = timeline.readings.units.first
+    change_until_first, _ = change_by(models[ROLE], timeline.ages(models)[0][first])
+    starts = timeline.readings.value[first] - change_until_first
+    reading_variance = models[PROCESS].reading_variance()
+    if np.ptp(starts) and reading_variance:
+        true_share = max(0, 1 - reading_variance / starts.var(ddof=1))
+        starts = starts.mean() + (starts - starts.mean()) * np.sqrt(true_share)
+    return np.asarray(starts)
+
+
+def _with_life(fit: Fit, timeline: Timeline, steps: Steps, threshold: Threshold) -> Fit:
+    """The fit with its law of first passage, and with the units' mean initial value in its trajectory."""
+    starts = _initial_values(timeline, steps, fit.models)
+    trend, _ = change_by(fit.models[ROLE], timeline.ages(fit.models).max())
+    threshold = threshold.facing(float(np.median(starts)), float(trend))
     lower, upper = threshold.limits(starts)
-    if (beyond := (starts <= lower) | (starts >= upper)).any():
+    beyond = (starts <= lower) | (starts >= upper)
+    if beyond.any():
         raise DataError(
-            f"The path of {readings.named(beyond)} starts at or beyond the threshold. Check the threshold, or "
-            "leave such units out with exclude = { unit = [...] } under data."
+            f"The path of {timeline.readings.named(beyond)} starts at or beyond the threshold. Check the threshold, "
+            "or leave such units out with exclude = { unit = [...] } under data."
         )
-    if offset:
-        placed = fit.space.models[ROLE].with_values({offset: starts.mean()})
-        space = attrs.evolve(fit.space, models={**fit.space.models, ROLE: placed})
+    if offset := _free_offset(timeline.trajectory):
+        trajectory = fit.space.models[ROLE].with_values({offset: starts.mean()})
+        space = attrs.evolve(fit.space, models={**fit.space.models, ROLE: trajectory})
         fit = attrs.evolve(fit, likelihood=attrs.evolve(fit.likelihood, space=space))
-    life = PassageLife.of(fit.models[ROLE], models[PROCESS], threshold, starts)
+    life = PassageLife.of(fit.models[ROLE], fit.models[PROCESS], threshold, starts)
     return attrs.evolve(fit, law=lambda models: attrs.evolve(life, trajectory=models[ROLE], process=models[PROCESS]))

@@ -25,7 +25,9 @@ class Steps:
     change: Array
     units: Groups
     unit: Indices
+    """The unit that each increment belongs to."""
     measured: bool
+    """Whether each path starts at a reading, rather than at a known value."""
     cautions: tuple[Caution, ...]
 
     @classmethod
@@ -37,17 +39,20 @@ class Steps:
                 f"There are several readings at one time for {readings.named(repeated)}, but a process has one path "
                 "for each unit. Average them, or choose an analysis that fits a trajectory with noise."
             )
-        first, cautions = rows == units.repeated(units.first), []
+        first = rows == units.repeated(units.first)
+        cautions = []
         if initial is None:
             ends, starts = rows[~first], rows[~first] - 1
         else:
             ends = rows[readings.time > 0]
             starts = np.where(first[ends] | (readings.time[ends - 1] == 0), -1, ends - 1)
-            if (off := units.sums((readings.time == 0) & ~np.isclose(readings.value, initial, 1e-9, 0)) > 0).any():
-                message = f"Paths start at the given {format_number(initial)}, not at the reading at time 0 of "
-                cautions.append(
-                    Caution("initial-differs", f"{message}{readings.named(off)}. Leave it out to use those.")
+            differs = (readings.time == 0) & ~np.isclose(readings.value, initial, rtol=1e-9, atol=0)
+            if differs.any():
+                message = (
+                    f"Paths start at the given {format_number(initial)}, not at the reading at time 0 of "
+                    f"{readings.named(units.sums(differs) > 0)}. Leave it out to use those."
                 )
+                cautions.append(Caution("initial-differs", message))
         unit = units.repeated(np.arange(len(units)))[ends]
         if not len(ends):
             raise NotEstimableError(
@@ -63,36 +68,55 @@ class Steps:
 
 @attrs.frozen(eq=False)
 class Pooled:
-    """Units that are read together at one stress have steps with one law, which is worked out once."""
+    """The likelihood of the increments.
+
+    Increments between the same two times under the same stresses are of one kind: they have one distribution, whose
+    mean and span ΔΛ are worked out once.
+    """
 
     timeline: Timeline
-    """Of the rows that one step of each kind needs."""
+    """Of just the rows that one step of each kind needs."""
     ends: Indices
     starts: Indices
+    """With `ends`, those rows for each kind."""
     steps: Steps
     kind_of_step: Indices
     process: DegradationProcess
     direction: int
     jacobian: float
+    """What the log-likelihood gains for being that of the readings as given, rather than of their logarithms."""
     condensed: bool
+    """Whether each kind's increments are replaced by two that have the same sufficient statistics."""
 
     @classmethod
     def of(cls, timeline: Timeline, steps: Steps, process: DegradationProcess, direction: int) -> Self:
+        """Sort some increments into kinds."""
         readings = timeline.readings
-        # Two rows whose ages agree under arbitrary rates have been through the same.
-        ages = np.append(readings.ages(np.random.default_rng(0).uniform(1, 2, timeline.survey.clock.count)), 0)
-        key = ages[steps.ends] + np.pi * ages[steps.starts] + np.e * readings.time[steps.ends]
-        _, first, kind = np.unique(key, return_index=True, return_inverse=True)
+        # Two rows whose ages agree under arbitrary rates have been through the same stresses.
+        arbitrary_rates = np.random.default_rng(0).uniform(1, 2, timeline.survey.clock.count)
+        ages = np.append(readings.ages(arbitrary_rates), 0)  # row −1 is the known start
+        signature = ages[steps.ends] + np.pi * ages[steps.starts] + np.e * readings.time[steps.ends]
+        _, examples, kind_of_step = np.unique(signature, return_index=True, return_inverse=True)
+
         needed = np.zeros(len(ages), dtype=bool)
-        needed[steps.ends[first]] = needed[steps.starts[first]] = True
-        place = np.append(needed[:-1].cumsum() - 1, -1)
-        fewer = attrs.evolve(timeline, readings=readings.take(needed[:-1]))
-        condensed = 3 * len(first) < len(key) and process.condensed(np.ones(1), Groups.of(np.ones(1))) is not None
-        ends, starts, jacobian = place[steps.ends[first]], place[steps.starts[first]], readings.log_jacobian[steps.ends]
-        return cls(fewer, ends, starts, steps, kind, process, direction, jacobian.sum(), condensed)
+        needed[steps.ends[examples]] = True
+        needed[steps.starts[examples]] = True
+        new_row = np.append(needed[:-1].cumsum() - 1, -1)
+        can_condense = process.condensed(np.ones(1), Groups.of(np.ones(1))) is not None
+        return cls(
+            timeline=attrs.evolve(timeline, readings=readings.take(needed[:-1])),
+            ends=new_row[steps.ends[examples]],
+            starts=new_row[steps.starts[examples]],
+            steps=steps,
+            kind_of_step=kind_of_step,
+            process=process,
+            direction=direction,
+            jacobian=readings.log_jacobian[steps.ends].sum(),
+            condensed=can_condense and 3 * len(examples) < len(signature),
+        )
 
     def data(self, change: Array) -> Array:
-        """Increments as `log_likelihood` takes them."""
+        """(..., steps) increments as `log_likelihood` takes them: as they are, or condensed to (..., 2, kinds)."""
         if not self.condensed:
             return change
         order = np.argsort(self.kind_of_step)
@@ -100,31 +124,39 @@ class Pooled:
         return np.asarray(np.moveaxis(pairs, 0, -2))
 
     def log_likelihood(self, models: Models, data: Array) -> Array:
+        """One value for each trial."""
         if not self.condensed:
             total = models[PROCESS].evaluate("log_likelihood", data, self._increments(models), trial=True)
             return np.asarray(total + self.jacobian)
         pairs = np.moveaxis(data.reshape(-1, *data.shape[-2:]), 1, 0)
-        each = models[PROCESS].evaluate("log_density", pairs, *self._kinds(models), trial=True)
-        return np.asarray((each[0] + each[1]) @ np.bincount(self.kind_of_step) / 2 + self.jacobian)
+        first, second = models[PROCESS].evaluate("log_density", pairs, *self._kinds(models), trial=True)
+        return np.asarray((first + second) / 2 @ np.bincount(self.kind_of_step) + self.jacobian)
 
     def simulate(self, models: Models, random: np.random.Generator, count: int) -> Array:
-        one = self._increments(models)
-        mean, span = (np.broadcast_to(each, (count, len(self.kind_of_step))) for each in (one.mean, one.span))
-        return self.data(models[PROCESS].evaluate("draw_paths", random, attrs.evolve(one, mean=mean, span=span)))
+        """`count` samples like `data`."""
+        increments = self._increments(models)
+        shape = (count, len(self.kind_of_step))
+        repeated = attrs.evolve(
+            increments, mean=np.broadcast_to(increments.mean, shape), span=np.broadcast_to(increments.span, shape)
+        )
+        return self.data(models[PROCESS].evaluate("draw_paths", random, repeated))
 
     def _increments(self, models: Models) -> Increments:
         mean, span = (each.take(self.kind_of_step, axis=-1) for each in self._kinds(models))
         return Increments(mean, span, self.steps.units, self.steps.measured)
 
     def _kinds(self, models: Models) -> tuple[Array, Array]:
-        """The mean and the span of each kind of step."""
+        """The (trials, kinds) means and spans."""
         shape, amplitude = shape_of(models[ROLE])
 
         def along(ages: Array) -> Array:
-            path = shape.evaluate("reading", np.append(ages, 0 * ages[:, :1], axis=1), trial=True)
+            with_start = np.append(ages, np.zeros((len(ages), 1)), axis=1)
+            path = shape.evaluate("reading", with_start, trial=True)
             return np.asarray(path.take(self.ends, axis=-1) - path.take(self.starts, axis=-1))
 
         change = along(self.timeline.ages(models))
         span = along(self.timeline.readings.time[None]) if self.process.spans_clock_time() else change
         mean = self.direction * amplitude * change
-        return np.where(mean > 0, mean, np.nan) if self.process.only_rises else mean, np.abs(span)
+        if self.process.only_rises:
+            mean = np.where(mean > 0, mean, np.nan)
+        return mean, np.abs(span)

@@ -7,7 +7,8 @@ import numpy as np
 
 from agewise.data import Array, Conditions, Readings, Threshold
 from agewise.errors import DataError
-from agewise.fitting.clock import Clock, Identifiability
+from agewise.fitting.clock import Clock
+from agewise.fitting.identifiability import Identifiability
 from agewise.fitting.inference.space import Models, Space
 from agewise.models import AccelerationModel, Model, Trajectory
 from agewise.models.linearity import probes
@@ -23,8 +24,11 @@ class Timeline:
     trajectory: Trajectory
     """In the readings' unit of time."""
     survey: Identifiability
+    """The clock, and which of its parameters the stresses determine."""
     _weights: Array
+    """The share of the readings that were taken under each of the clock's stresses."""
     _time: float
+    """The mean time of the units' last readings."""
 
     @classmethod
     def of(
@@ -43,11 +47,16 @@ class Timeline:
                 f"The trajectory {trajectory.name} has no value at time 0, but there are readings then. "
                 "Leave them out with exclude = { time = [0] } under data, or choose another trajectory."
             )
+        # A given value that would change with the clock, such as a rate, fixes the rate of ageing in use.
         stretched = typical.stretched(2.0).values()
-        anchored = any(v is not None and np.any(v != stretched[name]) for name, v in trajectory.values().items())
-        survey = Clock.at(acceleration, use or {}, readings.exposure.points).survey(anchored=anchored)
-        spent = np.bincount(readings.exposure.current, minlength=survey.clock.count)
-        return cls(readings, trajectory, survey, spent / spent.sum(), readings.time[readings.units.last].mean())
+        given = {name: value for name, value in trajectory.values().items() if value is not None}
+        anchored = any(np.any(value != stretched[name]) for name, value in given.items())
+        clock = Clock.at(acceleration, use or {}, readings.exposure.points)
+        readings_at = np.bincount(readings.exposure.current, minlength=clock.count)
+        last_times = readings.time[readings.units.last]
+        return cls(
+            readings, trajectory, clock.survey(anchored=anchored), readings_at / readings_at.sum(), last_times.mean()
+        )
 
     def ages(self, models: Models) -> Array:
         """The (trials, rows) effective ages."""
@@ -56,8 +65,9 @@ class Timeline:
         return self.readings.ages(np.exp(self.survey.clock.log_rates(models)))
 
     def typical_age(self, models: Models) -> Array:
-        """A column: about the age that a unit reached."""
-        return np.asarray(self._time * np.exp(self.survey.clock.log_rates(models) @ self._weights)[:, None])
+        """For each trial, about the effective age that a unit reached, as a (trials, 1) column."""
+        mean_log_rate = self.survey.clock.log_rates(models) @ self._weights
+        return np.asarray(self._time * np.exp(mean_log_rate)[:, None])
 
     def space(self, trajectory: Trajectory, **others: Model) -> Space:
         """The free parameters of a trajectory, of the clock, and of any other models by their roles."""
@@ -74,23 +84,31 @@ def with_probes(trajectory: Trajectory) -> Trajectory:
 def settled(
     threshold: Threshold, paths: Trajectory, youngest: Array | float, oldest: Array | float, *, checked: bool = True
 ) -> Threshold:
-    """The threshold with its side decided, for paths read between two ages. `checked` is against their trend."""
-    start = paths.start()
+    """The threshold as a lower or an upper limit, whichever side of the paths' start it is on.
+
+    The paths were read between two ages. If `checked`, paths that move away from the threshold are an error.
+    """
+    starts = paths.start()
     if threshold.change is None:
-        start = np.where(np.isfinite(start), start, paths.evaluate("reading", youngest))
-    found = threshold.facing(float(np.median(start)))
-    if checked and (paths.form.monotone or np.isinf(crossing(paths, found)).all()):
-        threshold.facing(float(np.median(start)), float(np.mean(paths.evaluate("reading", oldest) - start)))
-    return found
+        starts = np.where(np.isfinite(starts), starts, paths.evaluate("reading", youngest))
+    start = float(np.median(starts))
+    sided = threshold.facing(start)
+    if checked and (paths.form.monotone or np.isinf(crossing(paths, sided)).all()):
+        trend = float(np.mean(paths.evaluate("reading", oldest) - starts))
+        threshold.facing(start, trend)  # raises the error
+    return sided
 
 
 def crossing(paths: Trajectory, threshold: Threshold) -> Array:
     """The age at which each path first meets a settled threshold, or infinity."""
-    found = np.full(np.broadcast_shapes(*map(np.shape, paths.values().values())), np.inf)
+    shape = np.broadcast_shapes(*(np.shape(value) for value in paths.values().values()))
+    first = np.full(shape, np.inf)
     for limit in threshold.limits(paths.start()):
-        if (finite := np.isfinite(limit)).any():
-            found = np.minimum(found, np.where(finite, paths.evaluate("age_at", np.where(finite, limit, 0)), np.inf))
-    return found
+        exists = np.isfinite(limit)
+        if exists.any():
+            ages = paths.evaluate("age_at", np.where(exists, limit, 0))
+            first = np.minimum(first, np.where(exists, ages, np.inf))
+    return first
 
 
 def life_guess(path: Trajectory, threshold: Threshold, otherwise: float) -> float:

@@ -5,9 +5,9 @@ import numpy as np
 
 from agewise.data import Array
 from agewise.errors import Caution, NotEstimableError, StudyError
-from agewise.fitting.clock import ROLE
 from agewise.fitting.degradation.paths import fit_one_path, fit_paths, pace, shape_parameters
 from agewise.fitting.degradation.timeline import Timeline
+from agewise.fitting.identifiability import ROLE
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models, Space
@@ -19,10 +19,17 @@ def fit_clock(timeline: Timeline) -> tuple[Fit, float, int]:
     It is fitted to how each path bends where its stress changes. But where stresses only waver, as logged temperatures
     do, the bends are mostly the sensor's error: the clock is then the one that brings the units' log rates closest.
     """
-    trajectory, readings, survey = timeline.trajectory, timeline.readings, timeline.survey
-    if not _wavers(timeline) or not trajectory.per_time().keys() & trajectory.free():
-        paths = fit_paths(timeline, shape_parameters(trajectory))
-        return paths.fit(), paths.log_likelihood, paths.parameters
+    trajectory = timeline.trajectory
+    has_free_rate = trajectory.per_time().keys() & trajectory.free()
+    if has_free_rate and _wavers(timeline):
+        return _from_rates(timeline)
+    paths = fit_paths(timeline, shape_parameters(trajectory))
+    return paths.fit(), paths.log_likelihood, paths.parameters
+
+
+def _from_rates(timeline: Timeline) -> tuple[Fit, float, int]:
+    """The clock under which the units' log rates have the least variance, as `fit_clock` gives it."""
+    trajectory, readings, identified = timeline.trajectory, timeline.readings, timeline.survey
     try:
         name = pace(trajectory)[0]
     except StudyError:
@@ -30,20 +37,24 @@ def fit_clock(timeline: Timeline) -> tuple[Fit, float, int]:
             "The stress changes within units, and differs between them. That needs a trajectory with one rate, or an "
             "acceleration model with its values. If the stress only wavers, give each unit its set point."
         ) from None
-    if (freedom := len(readings.units) - 1 - len(survey.start)) < 1:
+    freedom = len(readings.units) - 1 - len(identified.start)
+    if freedom < 1:
         raise NotEstimableError("There are too few units to fit the acceleration model and judge their scatter.")
     rough = fit_one_path(timeline).models
-    paths = fit_paths(Timeline.of(readings, trajectory, rough[ROLE], survey.clock.use), shape_parameters(trajectory))
+    on_rough_clock = Timeline.of(readings, trajectory, rough[ROLE], identified.clock.use)
+    paths = fit_paths(on_rough_clock, shape_parameters(trajectory))
 
-    def function(models: Models, _: None) -> Array:
+    def log_likelihood(models: Models, _: None) -> Array:
         rates = paths.own({**paths.models, **models}).values()[name]
-        return np.asarray(-freedom / 2 * np.log(np.log(np.abs(rates)).var(axis=-1) + 1e-14))
+        variance = np.log(np.abs(rates)).var(axis=-1)
+        return np.asarray(-freedom / 2 * np.log(variance + 1e-14))
 
-    space = Space(survey.clock.models, survey.scales)
-    likelihood = Likelihood(space, function, 4 * len(readings.time), len(readings.units))
-    cautions = (*survey.cautions, *_understated(freedom, len(readings.units)))
+    space = Space(identified.clock.models, identified.scales)
+    likelihood = Likelihood(space, log_likelihood, 4 * len(readings.time), len(readings.units))
+    start = space.points(space.standard(rough))[0]
+    cautions = (*identified.cautions, *_understated(freedom, len(readings.units)))
     try:
-        fit = attrs.evolve(Fit.find(likelihood, [space.points(space.standard(rough))[0]], cautions), freedom=freedom)
+        fit = attrs.evolve(Fit.find(likelihood, [start], cautions), freedom=freedom)
     except NotEstimableError as error:
         raise NotEstimableError(
             f"{error} Here the model is fitted to the units' rates alone, which cannot show the effect of a stress "
@@ -66,11 +77,14 @@ def _understated(freedom: int, units: int) -> list[Caution]:
 
 def _wavers(timeline: Timeline) -> bool:
     """Whether the mean rate of ageing so far differs more between units than within most of them."""
-    readings, survey = timeline.readings, timeline.survey
-    if survey.clock.model is None or not survey.start:
+    readings, identified = timeline.readings, timeline.survey
+    if identified.clock.model is None or not identified.start:
         return False
-    clock = survey.clock.model.with_values({name: value for (_, name), value in survey.start.items()})
+    model = identified.clock.model.with_values({name: value for (_, name), value in identified.start.items()})
     with np.errstate(all="ignore"):
-        rates = np.log(timeline.ages({ROLE: clock})[0] / readings.time)
-    high, low = (extreme.reduceat(rates, readings.units.first) for extreme in (np.fmax, np.fmin))
-    return bool(np.nanmax(high) - np.nanmin(low) > 2 * np.nanmedian(high - low) + 1e-9)
+        log_rates = np.log(timeline.ages({ROLE: model})[0] / readings.time)
+    highest = np.fmax.reduceat(log_rates, readings.units.first)
+    lowest = np.fmin.reduceat(log_rates, readings.units.first)
+    overall_range = np.nanmax(highest) - np.nanmin(lowest)
+    usual_range = np.nanmedian(highest - lowest)
+    return bool(overall_range > 2 * usual_range + 1e-9)

@@ -11,6 +11,9 @@ from agewise.data.arrays import Indices, Mask
 from agewise.errors import StudyError
 
 Censoring: TypeAlias = Literal["time", "failure"]
+"""Whether a test stopped at set times (type I), or each level at a set number of failures (type II)."""
+
+_DEVIATIONS = 3.5  # above the expected number of failures: a simulation has room for that many
 
 
 @attrs.frozen(eq=False)
@@ -29,27 +32,18 @@ class Design:
     def of(cls, data: LifeData, censoring: Censoring, survival: Callable[[Indices], Array]) -> Self:
         """From the data. `survival` gives the fitted chance that some rows' units last as long as they did."""
         level, levels = data.history.level_of_row, range(data.history.level_count)
-        inspections = tuple(_inspections(data, level == each) for each in levels if data.inspected)
         if censoring == "failure":
             check_stopped_at_failures(data)
-            count, most = (np.bincount(level, data.count * rows) for rows in (1, data.failed))
+            count = np.bincount(level, data.count)
+            failures = np.bincount(level, data.count * data.failed)
             history = attrs.evolve(data.history, level_of_row=np.array(levels))
-            return cls(history, count, np.full(len(count), np.inf), most, 0 * count)
-        # When a failed unit would have been stopped is not on record. It is drawn from the stops of the survivors
-        # that outlasted it, each weighted by how many units must have been bound for it.
-        stop, alive, random = data.start.copy(), np.flatnonzero(~data.failed), np.random.default_rng(0)
-        planned = data.count[alive] / np.maximum(survival(alive), 1e-9) if len(alive) else np.zeros(0)
-        latest, longest = np.zeros(len(levels)), data.start[alive].max(initial=0)
-        np.maximum.at(latest, level[data.failed], data.end[data.failed])
-        for row in np.flatnonzero(data.failed):
-            later = (level[alive] == level[row]) & (data.start[alive] >= data.end[row])
-            stop[row] = longest if longest >= latest[level[row]] else np.inf
-            if later.any():
-                stop[row] = random.choice(data.start[alive[later]], p=planned[later] / planned[later].sum())
-        groups, group = np.unique(np.array([level, stop, data.entry]), axis=1, return_inverse=True)
-        count = np.bincount(group.ravel(), data.count)
-        history = attrs.evolve(data.history, level_of_row=groups[0].astype(np.intp))
-        return cls(history, count, groups[1], count, groups[2], inspections)
+            return cls(history, count, stop=np.full(len(count), np.inf), most=failures, entry=np.zeros(len(count)))
+        plans = np.array([level, _planned_stops(data, survival), data.entry])
+        (group_level, stop, entry), group_of_row = np.unique(plans, axis=1, return_inverse=True)
+        count = np.bincount(group_of_row.ravel(), data.count)
+        history = attrs.evolve(data.history, level_of_row=group_level.astype(np.intp))
+        inspections = tuple(_inspections(data, level == each) for each in levels) if data.inspected else ()
+        return cls(history, count, stop, count, entry, inspections)
 
     @classmethod
     def planned(cls, history: History, count: Array, stop: Array) -> Self:
@@ -62,12 +56,15 @@ class Design:
         However many units a group has, it needs only as many slots as can plausibly fail, and one for the rest.
         """
         expected = self.count * chance
-        room = np.minimum(np.ceil(expected + 3.5 * np.sqrt(expected * (1 - chance)) + 1), self.most).astype(np.intp)
-        sizes = room + (room < self.count)
+        deviation = np.sqrt(expected * (1 - chance))
+        plausible = np.ceil(expected + _DEVIATIONS * deviation + 1)
+        failures = np.minimum(plausible, self.most).astype(np.intp)
+        sizes = failures + (failures < self.count)
         groups = Groups(np.cumsum(sizes) - sizes, sizes)
-        place = np.arange(sizes.sum()) - groups.repeated(groups.first)
-        rest, at_risk = place == groups.repeated(room), groups.repeated(self.count) - place
-        return Slots(groups, np.where(rest, at_risk, 1.0), rest, np.where(rest, 0, 1 / at_risk))
+        rank = np.arange(sizes.sum()) - groups.repeated(groups.first)
+        at_risk = groups.repeated(self.count) - rank
+        rest = rank == groups.repeated(failures)
+        return Slots(groups, weight=np.where(rest, at_risk, 1.0), rest=rest, spacing=np.where(rest, 0, 1 / at_risk))
 
 
 @attrs.frozen(eq=False)
@@ -76,39 +73,74 @@ class Slots:
 
     groups: Groups
     weight: Array
+    """The number of units in each slot."""
     rest: Mask
     _spacing: Array
 
     def hazards(self, random: np.random.Generator, count: int, dtype: type = np.float64) -> Array:
-        """(slots, replicates): the cumulative hazard at which each falls, by Rényi's spacings."""
-        found: Array = random.standard_exponential((len(self.rest), count), dtype=dtype)
-        found += 1e-30
-        found *= self._spacing[:, None].astype(dtype)
-        for slot in np.setdiff1d(np.arange(len(found)), self.groups.first, assume_unique=True):
-            found[slot] += found[slot - 1]
-        return found
+        """The (slots, replicates) cumulative hazards at which the slots fail.
+
+        These are exponential order statistics, which need no sorting: each is the one before plus a standard
+        exponential divided by the number still at risk (Rényi, 1953).
+        """
+        hazards: Array = random.standard_exponential((len(self.rest), count), dtype=dtype)
+        hazards += 1e-30  # their logarithms are taken
+        hazards *= self._spacing[:, None].astype(dtype)
+        for slot in np.setdiff1d(np.arange(len(hazards)), self.groups.first, assume_unique=True):
+            hazards[slot] += hazards[slot - 1]
+        return hazards
 
 
 def check_stopped_at_failures(data: LifeData) -> None:
     """Raise an error unless every level ended at its last failure, and every failure was seen as it came."""
-    level, last = data.history.level_of_row, np.zeros(data.history.level_count)
-    np.maximum.at(last, level[data.exact], data.end[data.exact])
-    wrong = (data.entry > 0) | np.where(data.failed, ~data.exact, np.abs(data.start - last[level]) > 1e-3 * data.start)
+    level = data.history.level_of_row
+    last_failure = np.zeros(data.history.level_count)
+    np.maximum.at(last_failure, level[data.exact], data.end[data.exact])
+    stopped_apart = ~data.failed & (np.abs(data.start - last_failure[level]) > 1e-3 * data.start)
+    unwatched = (data.entry > 0) | (data.failed & ~data.exact)
+    wrong = stopped_apart | unwatched
     if wrong.any():
-        where = describe_conditions(data.history.at(int(level[wrong.argmax()])))
-        where = f" at {where}" * bool(where)
+        stress = describe_conditions(data.history.at(int(level[wrong.argmax()])))
+        where = f" at {stress}" if stress else ""
         raise StudyError(
             f'censoring = "failure" says that each level stopped at its last failure, but{where} '
             "a survivor has another time, or a unit was not watched throughout. Correct the data, or remove it."
         )
 
 
+def _planned_stops(data: LifeData, survival: Callable[[Indices], Array]) -> Array:
+    """The time at which each row's units were to be stopped.
+
+    For a failed unit that is not on record. It is drawn from the stops of the survivors that outlasted it, each
+    weighted by the number of units that must have been bound for that stop.
+    """
+    level, stops = data.history.level_of_row, data.start.copy()
+    survivors = np.flatnonzero(~data.failed)
+    bound_for = data.count[survivors] / np.maximum(survival(survivors), 1e-9) if len(survivors) else np.zeros(0)
+    longest_stop = data.start[survivors].max(initial=0)
+    last_failure = np.zeros(data.history.level_count)
+    np.maximum.at(last_failure, level[data.failed], data.end[data.failed])
+    random = np.random.default_rng(0)
+    for row in np.flatnonzero(data.failed):
+        later = (level[survivors] == level[row]) & (data.start[survivors] >= data.end[row])
+        if later.any():
+            stops[row] = random.choice(data.start[survivors[later]], p=bound_for[later] / bound_for[later].sum())
+        else:
+            stops[row] = longest_stop if longest_stop >= last_failure[level[row]] else np.inf
+    return stops
+
+
 def _inspections(data: LifeData, rows: Mask) -> Array | None:
-    found = data.count[rows & data.failed & ~data.exact].sum()
-    if found < data.count[rows & data.exact].sum() or not (
-        found or data.count[data.failed & ~data.exact].sum() > data.count[data.exact].sum()
-    ):
+    """The times at which one level's rows were inspected, from 0 to infinity; or None if it was watched throughout.
+
+    A level follows most of its own failures. One with no failures follows most of the test's.
+    """
+    at_inspection = data.failed & ~data.exact
+    own_inspected = data.count[rows & at_inspection].sum()
+    if own_inspected < data.count[rows & data.exact].sum():
         return None
-    seen = ~data.exact & (rows if found else True)
-    times = np.unique([0.0, *data.start[seen], *data.end[seen]])
+    if not own_inspected and data.count[at_inspection].sum() <= data.count[data.exact].sum():
+        return None
+    telling = ~data.exact & rows if own_inspected else ~data.exact
+    times = np.unique([0.0, *data.start[telling], *data.end[telling]])
     return np.append(times[np.isfinite(times)], np.inf)

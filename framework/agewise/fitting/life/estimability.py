@@ -11,105 +11,132 @@ from agewise.data import LifeData, describe_conditions
 from agewise.data.arrays import Array
 from agewise.data.history import pick
 from agewise.errors import NotEstimableError
-from agewise.fitting.clock import ROLE, Clock, Identifiability
+from agewise.fitting.clock import Clock
+from agewise.fitting.identifiability import ROLE, Identifiability
 from agewise.models import LifeDistribution
 
+_TIE = 1e-9  # in ln age
 
-def check_estimable(data: LifeData, distribution: LifeDistribution, survey: Identifiability, *, anchored: bool) -> None:
-    """Raise `NotEstimableError`, with the reason and the remedy, if the likelihood can have no peak."""
+
+def check_estimable(
+    data: LifeData, distribution: LifeDistribution, identified: Identifiability, *, anchored: bool
+) -> None:
+    """Raise `NotEstimableError`, with the reason and the remedy, if the likelihood can have no maximum.
+
+    In an `anchored` fit the distribution's location is given.
+    """
     location = distribution.location()
     shapes = [name for name in distribution.free() if name != location]
-    if not distribution.free() and not survey.start:
+    if not distribution.free() and not identified.start:
         return
     if not data.failures:
-        unknown = [*shapes, *(name for _, name in survey.start)] or distribution.free()
-        raise NotEstimableError(
-            f"No unit failed, so the data cannot determine the {' or the '.join(unknown)}. Give "
-            f'{"them" if unknown[1:] else "it"} from experience, as in {{ model = "...", {unknown[0]} = ... }}, '
-            "to get a lower bound on life; or test for longer."
-        )
-    if data.history.profile and survey.start and data.history.level_count > 1:
-        return
-    alive, dead = _extremes(data, survey)
-    design = np.zeros((len(alive), 0)) if data.history.profile else survey.design
+        unknown = [*shapes, *(name for _, name in identified.start)]
+        raise NotEstimableError(_no_failures(unknown or distribution.free()))
+    if data.history.profile and identified.start and data.history.level_count > 1:
+        return  # ln age is not linear in the clock's parameters, so the search must decide
+
+    last_alive, first_dead = _extreme_ages(data, identified)
+    design = np.zeros((len(last_alive), 0)) if data.history.profile else identified.design
     if not anchored:
-        design = np.column_stack([design - design.mean(axis=0), np.ones(len(alive))])
+        design = np.column_stack([design - design.mean(axis=0), np.ones(len(design))])
     elif location:
         centre = distribution.parameters()[location].time_power * np.log(distribution.values()[location])
-        alive, dead = alive - centre, dead - centre
-
-    seen_alive, seen_dead = np.isfinite(alive), np.isfinite(dead)
-    if not seen_alive.any():
+        last_alive, first_dead = last_alive - centre, first_dead - centre
+    has_alive, has_dead = np.isfinite(last_alive), np.isfinite(first_dead)
+    if not has_alive.any():
         raise NotEstimableError(
             "Every unit had already failed when it was first inspected, so the life may be as short as you "
             "like. Inspect sooner, or test at a milder stress."
         )
-    rows = np.vstack([design[seen_alive], -design[seen_dead]])
-    pinned = design[seen_alive & seen_dead]
-    if design.shape[1] and not (len(pinned) and np.linalg.matrix_rank(pinned, tol=1e-6) == design.shape[1]):
-        direction = _unopposed(rows)
-        if direction is not None:
-            raise NotEstimableError(_one_sided(data, survey, direction))
-    if shapes and not (dead < alive - 1e-9).any():
-        ages = np.concatenate([alive[seen_alive], -dead[seen_dead]])
-        if _can_sharpen(rows, ages):
-            raise NotEstimableError(
-                f"The data cannot determine {distribution.name}'s {shapes[0]}: they agree with lives that do "
-                "not vary at all, since no unit is known to have outlived another's failure at the same "
-                f'stress. Give it from experience, as in {{ model = "{distribution.name}", {shapes[0]} = ... }}'
-                f"{' or with `heritage`' if distribution.heritage else ''}, or test until more units fail."
-            )
+    constraints = np.vstack([design[has_alive], -design[has_dead]])
+
+    # The locations cannot run off if the levels that are held from both sides determine them all.
+    held = design[has_alive & has_dead]
+    rank = np.linalg.matrix_rank(held, tol=1e-6) if held.size else 0
+    if rank < design.shape[1] and (direction := _direction_of_recession(constraints)) is not None:
+        raise NotEstimableError(_one_sided(data, identified, direction))
+
+    # The spread cannot shrink to 0 if some unit outlived another's failure at its own level.
+    if shapes and not (first_dead < last_alive - _TIE).any():
+        ages = np.concatenate([last_alive[has_alive], -first_dead[has_dead]])
+        if _fits_with_no_spread(constraints, ages):
+            raise NotEstimableError(_no_spread(distribution, shapes[0]))
 
 
-def _extremes(data: LifeData, survey: Identifiability) -> tuple[Array, Array]:
-    """For each level, the ln age of the last unit known to be alive and of the first known to have failed."""
-    history, count = data.history, data.history.level_count
-    alive, dead = np.zeros(count), np.full(count, np.inf)
-    np.maximum.at(alive, history.level_of_row, np.where(data.start > data.entry, data.start, 0))
-    np.minimum.at(dead, history.level_of_row, data.end)
-    times = np.concatenate([alive, dead])
-    rows = np.tile(np.unique(history.level_of_row, return_index=True)[1], 2)
-    exposure = history.exposure(np.where(np.isfinite(times), times, 0), rows)
-    model = survey.clock.model
-    model = model and model.with_values({name: value for (_, name), value in survey.start.items()})
-    clock = Clock.at(model, survey.clock.use, exposure.points)
+def _extreme_ages(data: LifeData, identified: Identifiability) -> tuple[Array, Array]:
+    """For each level, the ln age of the last unit known to be alive and of the first known to have failed.
+
+    They are −∞ and ∞ where there is no such unit. The clock is at its starting values.
+    """
+    history, levels = data.history, data.history.level_count
+    last_alive = np.zeros(levels)
+    np.maximum.at(last_alive, history.level_of_row, np.where(data.start > data.entry, data.start, 0))
+    first_dead = np.full(levels, np.inf)
+    np.minimum.at(first_dead, history.level_of_row, data.end)
+
+    times = np.concatenate([last_alive, first_dead])
+    _, row_of_level = np.unique(history.level_of_row, return_index=True)
+    exposure = history.exposure(np.where(np.isfinite(times), times, 0), np.tile(row_of_level, 2))
+    model = identified.clock.model
+    if model is not None:
+        model = model.with_values({name: value for (_, name), value in identified.start.items()})
+    rates = np.exp(Clock.at(model, identified.clock.use, exposure.points).fitted_rates)
     with np.errstate(divide="ignore"):
-        ages = np.log(exposure.ages(np.exp(clock.fitted_rates)))
-    return ages[:count], np.where(np.isfinite(dead), ages[count:], np.inf)
+        log_ages = np.log(exposure.ages(rates))
+    return log_ages[:levels], np.where(np.isfinite(first_dead), log_ages[levels:], np.inf)
 
 
-def _unopposed(rows: Array) -> Array | None:
-    """A direction in which no row rises and some fall."""
+def _direction_of_recession(constraints: Array) -> Array | None:
+    """A direction d for which `constraints @ d` has no positive entry and some negative ones, if there is one."""
     from scipy import optimize
 
-    found = optimize.linprog(rows.sum(axis=0), A_ub=rows, b_ub=np.zeros(len(rows)), bounds=(-1, 1))
-    return found.x if found.fun is not None and found.fun < -1e-5 else None
+    zeros = np.zeros(len(constraints))
+    solution = optimize.linprog(constraints.sum(axis=0), A_ub=constraints, b_ub=zeros, bounds=(-1, 1))
+    return solution.x if solution.fun is not None and solution.fun < -1e-5 else None
 
 
-def _can_sharpen(rows: Array, ages: Array) -> bool:
-    """Whether some choice of locations puts every level's lives at a single age."""
-    if not rows.shape[1]:
-        return bool((ages <= 1e-9).all())
+def _fits_with_no_spread(constraints: Array, ages: Array) -> bool:
+    """Whether some coefficients b give each level one life that suits all of its units: constraints @ b + ages ≤ 0."""
+    coefficients = constraints.shape[1]
+    if not coefficients:
+        return bool((ages <= _TIE).all())
     from scipy import optimize
 
-    # The least by which the worst row must miss.
-    slack = np.column_stack([rows, -np.ones(len(rows))])
-    bounds = [(None, None)] * rows.shape[1] + [(0, None)]
-    found = optimize.linprog(np.eye(slack.shape[1])[-1], A_ub=slack, b_ub=-ages, bounds=bounds)
-    return found.fun is not None and found.fun < 1e-7
+    # A last variable is the amount by which the worst constraint is missed, and it is minimised.
+    with_miss = np.column_stack([constraints, -np.ones(len(constraints))])
+    cost = np.append(np.zeros(coefficients), 1)
+    bounds = [(None, None)] * coefficients + [(0, None)]
+    solution = optimize.linprog(cost, A_ub=with_miss, b_ub=-ages, bounds=bounds)
+    return solution.fun is not None and solution.fun < 1e-7
 
 
-def _one_sided(data: LifeData, survey: Identifiability, direction: Array) -> str:
-    model = survey.clock.models[ROLE]
-    names = [name for (_, name), part in zip(survey.scales, direction, strict=False) if abs(part) > 1e-6]
+def _no_failures(unknown: list[str]) -> str:
+    them = "them" if len(unknown) > 1 else "it"
+    return (
+        f"No unit failed, so the data cannot determine the {' or the '.join(unknown)}. Give {them} from experience, "
+        f'as in {{ model = "...", {unknown[0]} = ... }}, to get a lower bound on life; or test for longer.'
+    )
+
+
+def _no_spread(distribution: LifeDistribution, shape: str) -> str:
+    by_heritage = " or with `heritage`" if distribution.heritage else ""
+    return (
+        f"The data cannot determine {distribution.name}'s {shape}: they agree with lives that do not vary at all, "
+        "since no unit is known to have outlived another's failure at the same stress. Give it from experience, as in "
+        f'{{ model = "{distribution.name}", {shape} = ... }}{by_heritage}, or test until more units fail.'
+    )
+
+
+def _one_sided(data: LifeData, identified: Identifiability, direction: Array) -> str:
+    model = identified.clock.models[ROLE]
+    names = [name for (_, name), part in zip(identified.scales, direction, strict=False) if abs(part) > 1e-6]
     stresses = " and ".join(str(stress.name) for stress in model.inputs())
     levels = np.unique(data.history.level_of_row[data.failed])
     where = "; ".join(describe_conditions(pick(data.history.levels, level)) for level in levels[:5])
-    cause = (
-        f"units failed only at {where}{' and so on' if len(levels) > 5 else ''}"
-        if len(levels) < data.history.level_count
-        else "at some levels every unit had failed by the first inspection"
-    )
+    if len(levels) == data.history.level_count:
+        cause = "at some levels every unit had failed by the first inspection"
+    else:
+        cause = f"units failed only at {where}{' and so on' if len(levels) > 5 else ''}"
     return (
         f"The data cannot determine {model.name}'s {' and '.join(names)}: {cause}, so the likelihood keeps "
         f"rising as the effect of {stresses} grows. Get times of failure at another level of {stresses}, or "

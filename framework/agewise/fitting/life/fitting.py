@@ -9,7 +9,8 @@ import numpy as np
 
 from agewise.data import Conditions, LifeData
 from agewise.data.arrays import Array, Indices
-from agewise.fitting.clock import Clock, Identifiability
+from agewise.fitting.clock import Clock
+from agewise.fitting.identifiability import Identifiability
 from agewise.fitting.inference.fit import Fit, Resampler
 from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.resampling import Refitting

@@ -32,23 +32,38 @@ class Prospect:
 
     def failed_by(self, times: Array) -> Array:
         """The share of each group that fails by (..., groups) times."""
-        ages = self.replicas.aged(self.truth, np.atleast_2d(times), self.replicas.design.history.level_of_row)[0]
-        return np.asarray(1 - self.truth["distribution"].reliability(ages) / self.truth["distribution"].reliability(0))
+        distribution, level = self.truth["distribution"], self.replicas.design.history.level_of_row
+        ages, _ = self.replicas.aged(self.truth, np.atleast_2d(times), level)
+        return np.asarray(1 - distribution.reliability(ages) / distribution.reliability(0))
 
     def fit(self, unknown: Models) -> Fit:
-        """The fit of the `unknown` models to the expected data: the truth, with the information to be expected."""
-        design, life = self.replicas.design, self.truth["distribution"]
-        level, failed = design.history.level_of_row, self.failed_by(design.stop)[0]
-        # Quadrature over the share failed, with the nodes drawn toward both ends, where the scores are steep.
+        """The fit of the `unknown` models to the expected data.
+
+        Its estimate is the truth, and its observed information is the test's expected (Fisher) information.
+        """
+        design = self.replicas.design
+        return fit_life(self._expected_data(), unknown["distribution"], unknown["acceleration"], self.use, design)
+
+    def _expected_data(self) -> LifeData:
+        """For each group, failures at the nodes of a quadrature, with its weights as counts; and the survivors."""
+        design, distribution = self.replicas.design, self.truth["distribution"]
+        level = design.history.level_of_row
+        failing = self.failed_by(design.stop)[0]
+        # The quadrature is over the share failed. A cosine draws its nodes toward both ends, where scores are steep.
         angles = np.pi * (_NODES[:, None] + 1) / 2
-        shares, weights = failed * (1 - np.cos(angles)) / 2, failed * np.sin(angles) * _WEIGHTS[:, None] * np.pi / 4
-        ages = life.life(np.clip((1 - shares) * life.reliability(0), 1e-300, 1 - 1e-16))
-        times = np.vstack([self.replicas.times(self.truth, np.maximum(ages, 1e-300), level), design.stop])
-        ends = np.vstack([times[:-1], np.full(len(level), np.inf)]).ravel()
-        counts = (design.count * np.vstack([weights, 1 - failed])).ravel()
-        history = attrs.evolve(design.history, level_of_row=np.tile(level, len(times)))
-        data = LifeData(times.ravel(), ends, counts, 0 * counts, history, history.time_unit, history.time_unit)
-        return fit_life(data.take(counts > 0), unknown["distribution"], unknown["acceleration"], self.use, design)
+        shares = failing * (1 - np.cos(angles)) / 2  # (nodes, groups)
+        weights = failing * np.sin(angles) * _WEIGHTS[:, None] * np.pi / 4
+
+        reliabilities = np.clip((1 - shares) * distribution.reliability(0), 1e-300, 1 - 1e-16)
+        ages = np.maximum(distribution.life(reliabilities), 1e-300)
+        failure_times = self.replicas.times(self.truth, ages, level)
+
+        starts = np.vstack([failure_times, design.stop]).ravel()
+        ends = np.vstack([failure_times, np.full(len(level), np.inf)]).ravel()
+        counts = (design.count * np.vstack([weights, 1 - failing])).ravel()
+        history = attrs.evolve(design.history, level_of_row=np.tile(level, len(_NODES) + 1))
+        data = LifeData(starts, ends, counts, np.zeros(len(counts)), history, history.time_unit, history.time_unit)
+        return data.take(counts > 0)
 
 
 def simulated_errors(fit: Fit, target: Target, replicates: int | None, seed: int) -> Array:
@@ -57,7 +72,7 @@ def simulated_errors(fit: Fit, target: Target, replicates: int | None, seed: int
     assert resampler
 
     def work(random: np.random.Generator, count: int) -> Array:
-        points, _, found = resampler.refits(fit, random, count)
-        return np.where(found, target.at(fit, points) - truth, np.nan)
+        points, _, has_estimate = resampler.refits(fit, random, count)
+        return np.where(has_estimate, target.at(fit, points) - truth, np.nan)
 
     return np.concatenate(in_batches(work, replicates or 2 * resampler.usual, resampler.batch(fit), seed))

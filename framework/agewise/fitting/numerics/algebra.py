@@ -18,13 +18,14 @@ def cholesky(matrices: Array) -> Array:
 
 
 def forward(factors: Array, vectors: Array) -> Array:
-    """x such that factor @ x is each of the (k, ...) vectors."""
-    found: list[Array] = []
+    """By forward substitution, the x for which `factor @ x` is each of the (k, ...) vectors."""
+    solution: list[Array] = []
     for i, entry in enumerate(vectors):
-        found.append((entry - sum(factors[i, j] * x for j, x in enumerate(found))) / factors[i, i])
-    return np.array(found)
+        known = sum(factors[i, j] * x for j, x in enumerate(solution))
+        solution.append((entry - known) / factors[i, i])
+    return np.array(solution)
 
 
 def backward(factors: Array, vectors: Array) -> Array:
-    """x such that factor.T @ x is each of the (k, ...) vectors."""
+    """By back substitution, the x for which `factor.T @ x` is each of the (k, ...) vectors."""
     return forward(factors.swapaxes(0, 1)[::-1, ::-1], vectors[::-1])[::-1]
