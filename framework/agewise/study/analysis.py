@@ -75,5 +75,8 @@ def computed(analysis: Analysis[F]) -> F:
 
 def example_of(analysis: type[Component]) -> list[Path]:
     """The files of the folder examples/NAME beside an analysis's module, with the study first."""
-    folder = Path(inspect.getfile(analysis)).parent / "examples" / analysis.name
+    home = Path(inspect.getfile(analysis)).parent
+    folder = home / "examples" / analysis.name
+    if not folder.is_dir() and (home.parent / "__init__.py").exists():
+        folder = home.parent / "examples" / analysis.name  # the analysis is a package, and they stand beside that
     return sorted(folder.glob("*.*"), key=lambda file: (file.suffix != ".toml", file.name))

@@ -87,7 +87,7 @@ def _start(timeline: Timeline, steps: Steps, likelihood: Likelihood) -> Array:
             point = likelihood.best_of(point + np.arange(-9, 10, 1.5)[:, None] * axis)
     one = np.float64(1)
     space.models_at(point)[PROCESS].evaluate("log_density", one, one, one)  # blames a faulty formula
-    return point
+    return np.asarray(point)
 
 
 def _initial_values(timeline: Timeline, steps: Steps, models: Models) -> Array:

@@ -14,8 +14,8 @@ import numpy as np
 from agewise.component import blame
 from agewise.data import Array, Groups, LifeData
 from agewise.data.arrays import Mask
-from agewise.fitting import clock as clocks
 from agewise.fitting.clock import Clock
+from agewise.fitting.identifiability import ROLE as ACCELERATION
 from agewise.fitting.inference.space import Models, Space
 from agewise.fitting.life.concave import LinearMap, Solution, solve_one
 from agewise.fitting.life.sample import Sample
@@ -81,10 +81,10 @@ class LogLinear:
             offsets[1] = 1 / distribution.with_values(dict.fromkeys(distribution.free(), 1.0)).location_and_spread()[1]
 
         def typical_age(models: Models) -> Any:
-            values = models[clocks.ROLE].values() if free else {}
+            values = models[ACCELERATION].values() if free else {}
             return np.exp(middle + sum(part * values[name] for part, name in zip(centre, free, strict=True)))
 
-        scales = {(clocks.ROLE, name): 1 / span for name, span in zip(free, spans, strict=True)}
+        scales = {(ACCELERATION, name): 1 / span for name, span in zip(free, spans, strict=True)}
         space = Space({ROLE: distribution, **clock.models}, scales, {ROLE: typical_age})
         return cls(space, sample, shift, LinearMap(slopes, offsets), to_coordinates)
 
@@ -203,7 +203,7 @@ def _design_matrix(clock: Clock, free: list[str]) -> tuple[Array, Array]:
     """The levels' log rates with every free parameter at 0, and their (levels, parameters) slopes by those."""
     trials = np.eye(len(free) + 1)[1:, :, None]  # for each parameter, a column that is 1 in its own trial
     model = clock.model and clock.model.with_values(dict(zip(free, trials, strict=True)))
-    log_rates = clock.log_rates({clocks.ROLE: model})
+    log_rates = clock.log_rates({ACCELERATION: model})
     with np.errstate(invalid="ignore"):
         return log_rates[0], (log_rates[1:] - log_rates[0]).T
 

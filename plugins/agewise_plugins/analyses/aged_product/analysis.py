@@ -1,0 +1,152 @@
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from agewise import Caution, NotEstimableError
+from agewise.data import Array, Quantity, Readings, Table, Threshold
+from agewise.figures import Axis, Figure, paths_figure
+from agewise.fitting import Estimate, Method, Models, Target, estimate
+from agewise.models import POSITIVE, Trajectory
+from agewise.study import Analysis, Contender, ModelEstimate, choose, setting
+from agewise_plugins.analyses.aged_product.estimators import Ageing, joint, on_one_clock, two_stage
+from agewise_plugins.analyses.aged_product.findings import AgedFindings, AgedUnit, Alternative
+
+
+@attrs.frozen(kw_only=True)
+class AgedProduct(Analysis[AgedFindings]):
+    """The acceleration factor of a test at one stress, from units that were first stored for years. After Xu et al.
+
+    It needs no acceleration model: the factor is how much faster the same units drift once the test starts.
+
+      joint      one continuous path through storage and test, with each unit's own initial value and rate
+      two-stage  as published: separate curves for the two, and the ratio of their mean rates
+
+    The published ratio is a factor on time only if the path is a line, so prefer the joint estimator. Give several
+    trajectories to see how much the answer depends on the choice.
+    """
+
+    name = "aged-product"
+    data: Table = setting(holds="readings", help="The readings: unit, time from new, and value.")
+    test_start: Quantity = setting(domain=POSITIVE, help="The age at which the test began. A reading then is natural.")
+    estimator: Literal["joint", "two-stage"] = setting("joint", help="How the factor is estimated.")
+    trajectory: tuple[Trajectory, ...] = setting("power", help="A trajectory, or a list to set side by side.")
+    threshold: Threshold | None = setting(None, help="For each unit's life: a level, { lower, upper } or { change }.")
+    duration: Quantity | None = setting(
+        None, domain=POSITIVE, help="The test's length. By default, to its last reading."
+    )
+    time_unit: str | None = setting(None, help="The unit of times in the result. By default, the data's.")
+    interval: Literal["auto", "wald", "likelihood"] = setting("auto", help="How the joint factor's bounds are found.")
+    criterion: Literal["aicc", "aic", "bic"] = setting("aicc", help="How trajectories are ranked.")
+
+    def compute(self) -> AgedFindings:
+        readings = Readings.from_table(self.data, time_unit=self.time_unit).changing()
+        unit = readings.time_unit
+        start = float(self.test_start.to(unit))
+        tested = self._tested(readings, start)
+        duration = self.duration.to(unit) if self.duration else readings.time.max() - start
+        alternatives = []
+
+        def contend(models: Models) -> Contender[Ageing]:
+            if self.estimator == "joint":
+                contender = joint(on_one_clock(self.data, readings, start), models["trajectory"], self.threshold)
+            else:
+                contender = two_stage(readings, models["trajectory"], self.threshold, start, tested)
+            alternatives.append(contender.outcome)
+            return contender
+
+        choice = choose({"trajectory": self.trajectory}, contend, self.criterion)
+        best = choice.best
+        factor, shared, interval, cautions = self._bounds(best)
+        equivalent = [each and start + each * duration for each in (factor.value, factor.lower, factor.upper)]
+        cautions += _life_cautions(best, start + best.factor * duration)
+        comparison = [_beside(each, best, start, duration, unit) for each in alternatives]
+        return AgedFindings(
+            time_unit=unit,
+            estimator=self.estimator,
+            interval=interval,
+            acceleration_factor=factor,
+            equivalent_life=Estimate(*equivalent, unit=unit, domain=POSITIVE),
+            trajectory=ModelEstimate.of(best.paths.models["trajectory"], shared, readings.value_unit),
+            log_likelihood=choice.candidates[0].log_likelihood or 0.0,
+            units=_units(best),
+            comparison=tuple(comparison) if len(comparison) > 1 else (),
+            candidates=choice.candidates,
+            figures=[lambda _: self._figure(readings, tested, start, best)],
+            warnings=[*cautions, *choice.cautions, *readings.cautions],
+        )
+
+    def _tested(self, readings: Readings, start: float) -> Array:
+        """Which readings were taken in the test."""
+        tested = readings.time > start * (1 + 1e-12)
+        if not tested.any() or not readings.time[~tested].any():
+            raise NotEstimableError(
+                f"There are no readings {'from storage, before' if tested.any() else 'after'} test_start, "
+                f"{self.test_start}. Check it, and that the times run from new through both storage and test."
+            )
+        return np.asarray(tested)
+
+    def _bounds(self, best: Ageing) -> tuple[Estimate, dict[str, Estimate], str, list[Caution]]:
+        """The factor, the trajectory's shared parameters, the interval method, and warnings."""
+        if self.estimator == "two-stage":
+            message = (
+                "The published two-stage ratio is a factor on time only if the path is a line, and it has no interval. "
+                'Prefer estimator = "joint".'
+            )
+            return Estimate(best.factor), {}, "none", [Caution("published-estimator", message)]
+        fit = best.paths.fit()
+        targets = {
+            name: Target.of(lambda models, role=role, name=name: models[role].values()[name], declared.domain)  # type: ignore[misc]
+            for (role, name), declared in fit.space.free.items()
+        }
+        bounds = estimate(fit, targets, Method(self.level, self.interval))
+        factor = bounds.estimates.pop("speed")
+        cautions = []
+        if (factor.lower or 0) <= 1:
+            message = "The interval admits a factor of 1 or less: the data do not show that the test sped ageing up."
+            cautions.append(Caution("no-acceleration", message))
+        return factor, bounds.estimates, bounds.interval, cautions
+
+    def _figure(self, readings: Readings, tested: Array, start: float, best: Ageing) -> Figure:
+        """The units that have a natural path, with the test's times turned into natural ones."""
+        shown = readings.units.repeated(np.isin(readings.names, best.paths.timeline.readings.names))
+        ages = np.where(tested, start + best.factor * (readings.time - start), readings.time)
+        threshold = self.threshold and self.threshold.for_readings(readings.value_unit)
+        stages = (tested[shown].astype(int), ["In storage", "In the test"])
+        figure = paths_figure(readings.take(shown), ages[shown], best.paths.each, threshold, stages)
+        axis = Axis("Equivalent time in storage", readings.time_unit)
+        return attrs.evolve(figure, title="Storage and test on one clock", x=axis)
+
+
+def _units(ageing: Ageing) -> tuple[AgedUnit, ...]:
+    readings = ageing.paths.timeline.readings
+    paths = ModelEstimate.of_rows(ageing.paths.each, len(readings.names), readings.value_unit)
+    return tuple(
+        AgedUnit(unit=name, life=Estimate(ageing.lives.get(name), unit=readings.time_unit), trajectory=path)
+        for name, path in zip(readings.names, paths, strict=True)
+    )
+
+
+def _life_cautions(ageing: Ageing, age_reached: float) -> list[Caution]:
+    cautions = []
+    if never := [name for name, life in ageing.lives.items() if np.isinf(life)]:
+        cautions.append(Caution("no-crossing", f"These units' paths never cross the threshold: {', '.join(never)}."))
+    if far := [life / age_reached for life in ageing.lives.values() if 2 * age_reached < life < np.inf]:
+        message = f"Lives lie up to {max(far):.3g} times beyond the age reached, and rest on the trajectory."
+        cautions.append(Caution("extrapolation", message))
+    return cautions
+
+
+def _beside(other: Ageing, best: Ageing, start: float, duration: float, unit: str) -> Alternative:
+    """One trajectory's answers against the best one's."""
+    equivalent_life = start + other.factor * duration
+    comparable = np.isfinite(other.mean_life) and 0 < best.mean_life < np.inf
+    return Alternative(
+        trajectory=other.paths.each.name,
+        acceleration_factor=other.factor,
+        factor_difference=other.factor / best.factor - 1,
+        equivalent_life=Quantity(equivalent_life, unit),
+        equivalent_life_difference=equivalent_life / (start + best.factor * duration) - 1,
+        mean_life=Quantity(other.mean_life, unit) if np.isfinite(other.mean_life) else None,
+        mean_life_difference=other.mean_life / best.mean_life - 1 if comparable else None,
+    )

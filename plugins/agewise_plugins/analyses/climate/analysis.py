@@ -1,0 +1,133 @@
+import functools
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from agewise import StudyError, at
+from agewise.data import Conditions, Quantity, Record, Table, describe_conditions, shown
+from agewise.fitting import Estimate
+from agewise.models import POSITIVE, PROBABILITY, AccelerationModel
+from agewise.study import Analysis, ModelEstimate, bound_to, model_cautions, setting
+from agewise_plugins.analyses.climate.cycle import equivalent_cycle
+from agewise_plugins.analyses.climate.figures import cycle_figure, record_figure
+from agewise_plugins.analyses.climate.findings import ClimateFindings, Cycle, PhaseShare
+from agewise_plugins.analyses.climate.mission import Mission, Phase, PhaseReader
+from agewise_plugins.analyses.climate.site import Site, in_celsius
+
+_MOST_FIGURES = 4  # of records
+
+
+@attrs.frozen(kw_only=True)
+class Climate(Analysis[ClimateFindings]):
+    """How fast a real climate ages a product, and its service life there. After Wang and Yao.
+
+    Ageing is not linear in temperature, so the hot hours count for more than the mean shows. The equivalent
+    temperature is the constant one that ages the product as fast as the record does.
+
+    The record has a column for each stress of the model, and its times: dates, months or durations. Each reading
+    weighs its own time step, and gaps weigh nothing. With no times, the readings weigh alike. For a life spent in
+    several places, give a `mission` instead.
+
+    Air temperature is not the product's: one in a closed container in the sun runs far hotter.
+    """
+
+    name = "climate"
+    acceleration: AccelerationModel = setting(help="The model, with its parameters.")
+    data: Table | None = setting(None, holds="record", help="The record.")
+    gaps: Literal["skip", "hold"] = setting("skip", help='With "hold", each reading lasts until the next.')
+    use: Conditions = setting({}, help="Any stresses that are constant at the site, and so not in the record.")
+    mission: tuple[Phase, ...] = setting((), help="In place of `data`: phases, each with a share, and stress or data.")
+    envelope: float | None = setting(None, domain=PROBABILITY, help="Use a year that each hour stays under so often.")
+    test: Conditions = setting({}, help="The stresses of a test, to give its factor against the site.")
+    reference: Conditions = setting({}, help="The stresses at which `life` is known.")
+    life: Quantity | None = setting(None, domain=POSITIVE, help="The life there, to give the service life here.")
+    period: Quantity = setting("1 a", domain=POSITIVE, help="The length of the equivalent cycle.")
+    ramp: Quantity | None = setting(None, domain=POSITIVE, help='Each ramp of that cycle: "30 d", or "0.5 degC/d".')
+    time_unit: str | None = setting(None, help="The unit of times in the result. By default, that of `life`, or d.")
+
+    def compute(self) -> ClimateFindings:
+        if bool(self.mission) == (self.data is not None):
+            raise StudyError("Give either `data`, the record of one site, or a `mission` of several phases.")
+        fitted_at = self.life.fitted_at if self.life else None
+        if fitted_at and not self.reference:
+            return attrs.evolve(self, reference=fitted_at).compute()
+        if bool(self.reference) != bool(self.life):
+            raise StudyError("`life` and `reference`, the stresses at which it is known, go together. Give both.")
+        mission = self._mission()
+        site, rate = mission.site, mission.site.mean_rate()
+        unit = Quantity(1, self.time_unit or (self.life.unit if self.life else "d")).unit
+        life = self._life_at_mean(site, self.life, unit) / rate if self.life else None
+        test_rate = site.model.factor(site.mean, {**self.use, **self.test}) if self.test else None
+        cautions = [caution for record in mission.records for caution in record.cautions]
+        cautions += model_cautions(site.model, site.stresses, time_unit=unit if self.life else "")
+        figures = [functools.partial(record_figure, each, self.envelope) for each in mission.records[:_MOST_FIGURES]]
+        return ClimateFindings(
+            time_unit=unit,
+            readings=sum(len(record.hours) for record in mission.records),
+            mean_temperature=in_celsius(site.mean["temperature"].value) if "temperature" in site.mean else None,
+            equivalent_temperature=site.equivalent_temperature(),
+            mean=shown({name: value for name, value in site.mean.items() if name != "temperature"}),
+            test=shown(self.test),
+            acceleration_factor=Estimate(test_rate / rate) if test_rate else None,
+            service_life=Estimate(life, unit=unit) if life else None,
+            acceleration=ModelEstimate.of(site.model),
+            cycle=self._cycle(site, test_rate, unit),
+            phases=tuple(_share_of(mission, index, phase) for index, phase in enumerate(self.mission)),
+            figures=[*figures, cycle_figure],
+            warnings=cautions,
+        )
+
+    def _mission(self) -> Mission:
+        """One record is a mission of one phase."""
+        phases = self.mission or (Phase(share=Quantity(1.0), stress={}, data=self.data),)
+        places = [f"mission, {phase.name or 'a phase'}" for phase in self.mission] or ["data"]
+        return Mission.of(phases, places, PhaseReader(self._model(phases[0]), self.use, self.gaps, self.envelope))
+
+    def _model(self, first: Phase) -> AccelerationModel:
+        """Bound to the first conditions that name its stresses, or else to the record's columns."""
+        named = {"reference": self.reference, "test": self.test}
+        if given := {name: {**self.use, **stresses} for name, stresses in named.items() if stresses}:
+            return bound_to(self.acceleration, given).known()
+        inputs = self.acceleration.inputs()
+        if all(stress.name and stress.unit is not None for stress in inputs):
+            return self.acceleration.known()
+        stresses = {**self.use, **first.stress}
+        if first.data is not None:
+            names = {stress.name for stress in inputs if stress.name}
+            if any(stress.name is None for stress in inputs):  # the model reads whichever stress there is
+                units = {name: column.unit for name, column in first.data.columns.items() if column.unit}
+                names |= {name for name, unit in units.items() if Quantity(0, unit).kind != "time"}
+            for name in names - stresses.keys():
+                (recorded,) = Record.from_table(first.data, [name]).stresses.values()
+                stresses[name] = Quantity(float(recorded.value.mean()), recorded.unit)
+        return self.acceleration.bind(stresses).known()
+
+    def _life_at_mean(self, site: Site, life: Quantity, unit: str) -> float:
+        """The `life` at the reference, carried to the site's mean stresses."""
+        reference = {**self.use, **self.reference}
+        with at("reference"):
+            if life.fitted_at and not np.isclose(site.model.factor(reference, {**reference, **life.fitted_at}), 1):
+                raise StudyError(f"`life` was found at {describe_conditions(life.fitted_at)}. Remove `reference`.")
+            factor = site.model.factor(site.mean, reference)
+        with at("life"):
+            return float(life.to(unit) * factor)
+
+    def _cycle(self, site: Site, test_rate: float | None, unit: str) -> Cycle | None:
+        if not self.mission and "temperature" in site.stresses:
+            unit_of_time = unit if Quantity(1, unit).kind == "time" else "d"
+            return equivalent_cycle(site, self.period, self.ramp, test_rate, unit_of_time)
+        if self.ramp:
+            raise StudyError("`ramp` is for the equivalent cycle, which needs one record of temperature. Remove it.")
+        return None
+
+
+def _share_of(mission: Mission, index: int, phase: Phase) -> PhaseShare:
+    site, own = mission.site, mission.phase_of == index
+    share = float(site.shares[own].sum())
+    return PhaseShare(
+        name=phase.name or str(index + 1),
+        share=share,
+        equivalent_temperature=site.equivalent_temperature(own),
+        ageing_share=Estimate(share * site.mean_rate(own) / site.mean_rate(), domain=PROBABILITY),
+    )

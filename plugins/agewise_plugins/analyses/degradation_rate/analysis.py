@@ -1,0 +1,129 @@
+import functools
+from typing import Any
+
+import attrs
+import numpy as np
+from scipy import special
+
+from agewise import Caution, StudyError
+from agewise.data import Array, Conditions, History, Quantity, Readings, Threshold, shown
+from agewise.figures import Axis, Figure, Series, stress_axis
+from agewise.fitting import Estimate, Models, Timeline, fit_paths, pace, shape_parameters
+from agewise.models import AccelerationModel, Trajectory
+from agewise.study import Choice, Contender, Degradation, ModelEstimate, choose, setting
+from agewise_plugins.analyses.degradation_rate.findings import LevelRate, RateFindings, UnitRate
+from agewise_plugins.analyses.degradation_rate.rates import Rates
+from agewise_plugins.analyses.degradation_rate.regression import Regression, regress
+
+
+@attrs.frozen(kw_only=True)
+class DegradationRate(Degradation[RateFindings]):
+    """An acceleration model from how fast units drift at each stress. Wang and Yao's analysis.
+
+    Each unit's rate is fitted by least squares; the logarithm of each level's mean rate is then fitted, by least
+    squares too, to the acceleration model. It needs no threshold. With one, it also gives the life of units whose
+    rates are normal, with a spread in proportion to their mean.
+
+    The bounds come from the scatter of the units' rates about the model, so they need more units than parameters.
+    """
+
+    name = "degradation-rate"
+    trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory with one rate, candidates, or "auto".')
+    threshold: Threshold | None = setting(None, help='For a life: a level, { lower, upper }, or { change = "1 %" }.')  # type: ignore[assignment]
+
+    def compute(self) -> RateFindings:
+        if self.reliability_at and self.threshold is None:
+            raise StudyError("reliability_at needs a `threshold`, the reading that counts as failure. Add it.")
+        readings = self.readings().changing()
+        if readings.steady:
+            return self._regressed(readings, None)
+        return self.on_fitted_clock(readings, lambda model: self._regressed(readings, model))
+
+    def _regressed(self, readings: Readings, clock: AccelerationModel | None) -> RateFindings:
+        """With a `clock`, rates are per effective age, and so already those in use."""
+        trajectories = self._rates(readings, clock)
+        rates = trajectories.best
+        analysis = attrs.evolve(self, acceleration=(), use={}) if clock else self
+        lines = analysis._lines(rates, readings)
+        line = lines.best
+        further = {"rate": line.rate, "rate_variation": line.variation}
+        summary = analysis.degradation_summary(attrs.evolve(lines, best=line.fit), readings, further, rates.power)  # type: ignore[arg-type]
+
+        unit = rates.paths.each.unit_of(rates.name, readings.value_unit)
+        rate = attrs.evolve(summary["rate"], unit=unit)
+        cautions = []
+        if shared := " and ".join(shape_parameters(rates.paths.timeline.trajectory)):
+            message = f"The {shared} is fitted to all units first, and the bounds take it as exact."
+            cautions.append(Caution("assumed-parameter", message))
+        paths = self.path_figures(readings, rates.paths.timeline.ages(rates.paths.models)[0], rates.paths.each)
+        level_of_unit = rates.history.level_of_row
+        stresses = [shown(rates.history.at(level)) for level in range(rates.history.level_count)]
+        levels = [self._level(stress, rates.each[level_of_unit == i], unit) for i, stress in enumerate(stresses)]
+        units = [
+            UnitRate(unit=name, stress=stresses[level], rate=Estimate(value, unit=unit))
+            for name, level, value in zip(readings.names, level_of_unit, rates.each, strict=True)
+        ]
+        own: dict[str, Any] = {
+            "rate": rate,
+            "log_likelihood": None,
+            "trajectory": ModelEstimate.of(rates.mean_path(rate.value), {rates.name: rate}, readings.value_unit),
+            "trajectory_candidates": trajectories.candidates,
+            "levels": tuple(levels),
+            "units": tuple(units),
+            "figures": [functools.partial(_rate_figure, rates), *paths, *summary["figures"]],
+            "warnings": [*summary["warnings"], *cautions],
+        }
+        return RateFindings(**summary | own)
+
+    def _rates(self, readings: Readings, clock: AccelerationModel | None) -> Choice[Rates]:
+        """The units' rates under the trajectory that fits best."""
+        history = History.of({}, len(readings.units)) if clock else readings.history.take(readings.units.last)
+
+        def contend(models: Models) -> Contender[Rates]:
+            timeline = Timeline.of(readings, models["trajectory"], clock, self.use)
+            pace(timeline.trajectory)  # raises an error unless it has one rate
+            paths = fit_paths(timeline, shape_parameters(timeline.trajectory))
+            return Contender(Rates.of(paths, history), paths.log_likelihood, paths.parameters + 1, len(readings.time))
+
+        return choose({"trajectory": self.trajectory}, contend, self.criterion)
+
+    def _lines(self, rates: Rates, readings: Readings) -> Choice[Regression]:
+        """The regression of the rates on the acceleration model that fits best."""
+        threshold = self.threshold and self.limit(readings.value_unit)
+
+        def contend(models: Models) -> Contender[Regression]:
+            line = regress(rates, models.get("acceleration"), self.use, threshold)
+            fit, lives = line.fit, None
+            if fit.law:
+                lives = Quantity(fit.law(fit.models).life(np.array(self.life_at or (0.9,))), readings.time_unit)
+            return Contender(line, line.log_likelihood, len(fit.point), len(rates.each), lives)
+
+        return choose({"acceleration": self.accelerations()}, contend, self.criterion)
+
+    def _level(self, stress: Conditions, rates: Array, unit: str) -> LevelRate:
+        count, mean = len(rates), float(rates.mean())
+        if count == 1:
+            return LevelRate(stress=stress, samples=1, rate=Estimate(mean, unit=unit), spread=None)
+        spread = float(rates.std(ddof=1))
+        margin = special.stdtrit(count - 1, self.level.each_side) * spread / np.sqrt(count)
+        upper = mean + margin if self.sides == "both" else None
+        return LevelRate(
+            stress=stress, samples=count, rate=Estimate(mean, mean - margin, upper, unit=unit), spread=spread
+        )
+
+
+def _rate_figure(rates: Rates, findings: RateFindings) -> Figure | None:
+    """The rates against stress, on the model's own axes."""
+    levels = rates.history.levels
+    if not (findings.acceleration and levels):
+        return None
+    model = findings.acceleration.model
+    log_factors = np.log(model.factor(findings.use, levels))
+    span = np.array([min(log_factors.min(), 0), max(log_factors.max(), 0)])
+    series = [
+        Series("Fitted", span, abs(findings.rate.value or 0) * np.exp(rates.power * span)),
+        Series("Unit", log_factors[rates.history.level_of_row], rates.sign * rates.each, "points", 0),
+        Series("Mean", log_factors, np.abs(rates.means), "crosses", 1),
+    ]
+    sizes = Axis("Size of the rate", findings.rate.unit, log=True)
+    return Figure("Rate against stress", stress_axis(model, findings.use, levels), sizes, series)

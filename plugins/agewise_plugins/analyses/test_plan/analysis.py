@@ -1,0 +1,184 @@
+import functools
+import math
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from agewise import Caution, StudyError
+from agewise.data import Array, Conditions, LifeData, Quantity, Table, shown
+from agewise.figures import Axis, Figure, Series
+from agewise.fitting import Clock, Estimate, Level
+from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, LifeDistribution
+from agewise.study import Analysis, bound_to, model_cautions, setting
+from agewise_plugins.analyses.test_plan.findings import PlanFindings
+from agewise_plugins.analyses.test_plan.rules import Borderline, Plan, by_binomial, by_experience, survival_shown
+from agewise_plugins.analyses.test_plan.verdict import judge
+
+
+@attrs.frozen(kw_only=True)
+class TestPlan(Analysis[PlanFindings]):
+    """How many units to test, and for how long, to show that a life is met.
+
+        duration = multiplier × life ÷ acceleration factor
+
+    Give three of samples, duration, reliability and confidence, and the fourth is solved for. If two are left
+    out and one is confidence, that is 0.9. The rules for the multiplier are those of the ALT511 paper:
+
+      distribution  any distribution of known shape, by the binomial law
+      mttf          a mean life under a constant hazard (GJB 899); it takes no reliability
+      experience    1.5 for one unit and 1 for more; stated for a confidence of 0.7
+
+    The plan is only as good as the shape that you assume: a low one is cautious when the multiplier is above 1,
+    and a high one when it is below. Add the finished test's `data` to learn whether the life was shown.
+    """
+
+    __test__ = False  # pytest would otherwise collect it from any test module that imports it
+
+    name = "test-plan"
+    life: Quantity = setting(domain=POSITIVE, help="The life to be shown, in use.")
+    rule: Literal["distribution", "mttf", "experience"] = setting("distribution", help="Which multiplier.")
+    distribution: LifeDistribution | None = setting(None, help="The life distribution, with its shape.")
+    samples: int | None = setting(None, least=1, help="How many units.")
+    duration: Quantity | None = setting(None, domain=POSITIVE, help="How long each is tested.")
+    reliability: float | None = setting(None, domain=PROBABILITY, help="The fraction that must survive the life.")
+    confidence: float | None = setting(None, domain=PROBABILITY, help="How sure a pass is to make you.")  # type: ignore[assignment]
+    failures_allowed: int = setting(0, least=0, help="The most failures with which the test still passes.")
+    acceleration: AccelerationModel | None = setting(None, help="The model, with its parameters.")
+    use: Conditions = setting({}, help="The stresses in use.")
+    test: Conditions = setting({}, help="The stresses in the test.")
+    acceleration_factor: float | None = setting(None, domain=POSITIVE, help="The factor itself, in place of a model.")
+    time_unit: str | None = setting(None, help="The unit of times in the result. By default, the duration's or life's.")
+    data: Table | None = setting(None, holds="lives", help="The finished test, as life data.")
+
+    @property
+    def level(self) -> Level:
+        return Level(self.confidence or 0.9, self.sides)
+
+    def compute(self) -> PlanFindings:
+        unit = Quantity(1, self.time_unit or (self.duration or self.life).unit).unit
+        model, factor = self._acceleration()
+        cautions = model_cautions(model, self.use, self.test, time_unit=unit) if model else []
+        life, data = self.life.to(unit), self._finished(unit)
+        multiplier = self.duration.to(unit) * factor / life if self.duration else None
+        samples = data.units if data and not (self.samples or multiplier) else self.samples
+        if samples is not None and samples <= self.failures_allowed:
+            raise StudyError(f"failures_allowed must be less than the number of units, {samples}. Lower it.")
+        distribution = self._shape(unit)
+        unknown = self._unknown(samples, multiplier)
+
+        if self.rule == "experience":
+            plan, product = by_experience(samples, multiplier, self.confidence, self.failures_allowed), None
+            message = "The experience rule has no statistical basis, and shows no stated reliability."
+            cautions.append(Caution("rule-of-thumb", f"{message} Prefer a distribution."))
+        else:
+            plan = by_binomial(self._given(samples, multiplier), unknown, distribution)
+            product = Borderline(distribution, plan.reliability)
+        verdict = None
+        if data is not None:
+            verdict = judge(plan, data, data.start * self._rates(data, model, factor) / life, product)
+            cautions += data.cautions
+        return PlanFindings(
+            time_unit=unit,
+            rule=self.rule,
+            solved_for=unknown,
+            life=self.life,
+            test=shown(self.test),
+            acceleration_factor=Estimate(factor),
+            time_multiplier=Estimate(plan.multiplier, cautious="upper"),
+            duration=Estimate(plan.multiplier * life / factor, unit=unit, cautious="upper"),
+            samples=Estimate(plan.samples, cautious="upper"),
+            reliability=Estimate(plan.reliability, domain=PROBABILITY),
+            confidence=Estimate(plan.confidence, domain=PROBABILITY),
+            failures_allowed=self.failures_allowed,
+            verdict=None if verdict is None else "demonstrated" if verdict.demonstrated else "not-demonstrated",
+            failures=verdict.failures if verdict else None,
+            demonstrated_confidence=verdict.confidence if verdict else None,
+            figures=[functools.partial(_trade_figure, plan, product)] if product else [],
+            warnings=cautions,
+        )
+
+    def _acceleration(self) -> tuple[AccelerationModel | None, float]:
+        if self.acceleration is None:
+            if self.use or (self.test and self.acceleration_factor is None):
+                raise StudyError("`use` and `test` need an acceleration model. Add `acceleration`, or remove them.")
+            return None, self.acceleration_factor or 1.0
+        if self.acceleration_factor is not None:
+            raise StudyError("Give acceleration or acceleration_factor, and not both.")
+        model = bound_to(self.acceleration, {"use": self.use, "test": self.test}).known()
+        return model, model.factor(self.use, self.test)
+
+    def _finished(self, unit: str) -> LifeData | None:
+        if self.data is None:
+            return None
+        recorded = {name: value for name, value in self.use.items() if name in self.data.columns}
+        data = LifeData.from_table(self.data, use=recorded, time_unit=unit)
+        if data.entry.any():
+            raise StudyError("A demonstration test watches every unit from new. Remove the entry column.")
+        return data
+
+    def _shape(self, unit: str) -> LifeDistribution | None:
+        """The distribution, at any scale."""
+        if self.rule != "distribution" and self.reliability is not None:
+            raise StudyError(f'The rule "{self.rule}" takes no reliability. Remove it, or remove `rule`.')
+        if self.distribution is None:
+            if self.rule == "distribution":
+                raise StudyError('Add the distribution with its shape, as in { model = "weibull", shape = 1.5 }.')
+            return None
+        model = self.distribution.in_time_unit(unit)
+        times = [name for name, declared in model.parameters().items() if declared.time_power]
+        model = (model.with_values({times[0]: 1.0}) if len(times) == 1 else model).known()
+        if self.rule == "distribution":
+            return model
+        # The rule "mttf" takes a constant hazard, under which the life at R = 1/e² is twice that at 1/e.
+        has_constant_hazard = np.isclose(model.life(math.exp(-2)) / 2, model.life(math.exp(-1)))
+        if self.rule == "experience" or not has_constant_hazard:
+            raise StudyError(f'The rule "{self.rule}" would ignore this distribution. Remove it, or remove `rule`.')
+        return None
+
+    def _unknown(self, samples: int | None, multiplier: float | None) -> str | None:
+        """The figure to solve for."""
+        plan = {"samples": samples, "duration": multiplier, "confidence": self.confidence}
+        if self.rule == "distribution":
+            plan["reliability"] = self.reliability
+        missing = [name for name, value in plan.items() if value is None]
+        if len(missing) > 1 and "confidence" in missing:
+            missing.remove("confidence")
+        if len(missing) > 1:
+            raise StudyError(f"Only one figure can be solved for, but {' and '.join(missing)} are left out. Give more.")
+        if not missing and self.data is None:
+            raise StudyError(f"{', '.join(plan)} are all given. Leave out the one that you want solved for.")
+        return missing[0] if missing else None
+
+    def _given(self, samples: int | None, multiplier: float | None) -> Plan:
+        """The plan so far, with 0 in place of a figure that is yet to be solved for."""
+        return Plan(
+            samples=samples or 0,
+            multiplier=multiplier or 0.0,
+            reliability=self.reliability,
+            confidence=self.level.confidence,
+            failures_allowed=self.failures_allowed,
+        )
+
+    def _rates(self, data: LifeData, model: AccelerationModel | None, factor: float) -> Array | float:
+        """The acceleration factor of each row: at the stresses on record, where the data have them."""
+        if model is None or not data.history.levels:
+            return factor
+        levels = data.history.level_count
+        planned = {name: Quantity(np.full(levels, each.value), each.unit) for name, each in self.test.items()}
+        clock = Clock.at(model, self.use, planned | dict(data.history.levels))
+        return np.exp(clock.fitted_rates)[data.history.level_of_row]
+
+
+def _trade_figure(plan: Plan, product: Borderline, findings: PlanFindings) -> Figure:
+    """The duration that each number of units would need, to show the same."""
+    duration = findings.duration.value or 0
+    counts = np.unique(np.round(np.geomspace(plan.failures_allowed + 1, max(4 * plan.samples, 20), 40)))
+    survivals = survival_shown(counts, plan.failures_allowed, 1 - plan.confidence)
+    multipliers = np.array([product.age(survival) for survival in survivals])
+    series = [
+        Series("Plans that show the same", counts, duration * multipliers / plan.multiplier, colour=0),
+        Series("This plan", [plan.samples], [duration], "crosses"),
+    ]
+    durations = Axis("Test duration", findings.time_unit, log=True)
+    return Figure("Units against hours", Axis("Units", log=True), durations, series)
