@@ -1,6 +1,7 @@
 """Short ways to run one analysis."""
 
 import importlib.resources
+from pathlib import Path
 
 import hypothesis
 import numpy as np
@@ -10,6 +11,7 @@ import agewise
 
 BOLTZMANN = 8.617333262e-5
 seeded = hypothesis.settings(max_examples=30, derandomize=True, database=None, deadline=None)
+DATA = Path(__file__).parent / "samples"
 EXAMPLES = importlib.resources.files("agewise_plugins.analyses") / "examples"
 MOTORS = {
     "data": str(EXAMPLES / "life-test" / "class_b_motorettes.csv"),

@@ -22,7 +22,11 @@ def figures():
         time_unit="h",
     )
     yield from {"ALT511: factor": plan.acceleration_factor, "ALT511: test duration (h)": plan.duration}.items()
-    bearing = {"data": HERE / "data/bearing_pseudo_lives.csv", "distribution": "weibull", "reliability_at": ["1e6 h"]}
+    bearing = {
+        "data": HERE / "samples/bearing_pseudo_lives.csv",
+        "distribution": "weibull",
+        "reliability_at": ["1e6 h"],
+    }
     rule = analyse("life-test", **load, **bearing, sides="lower", interval="chi-square")
     yield "ALT511: Weibull shape", rule.distribution["shape"]
     yield "ALT511: chi-square bound on R", rule.reliability[0].lower
@@ -42,7 +46,7 @@ def figures():
         yield f"Wang and Yao: {name}, high (°C)", site.cycle.high
         yield f"Wang and Yao: {name}, life (a)", site.service_life
     settings = {"estimator": "two-stage", "test_start": "4745 d", "threshold": -10.2, "time_unit": "a"}
-    aged = analyse("aged-product", data=HERE / "data/amplifiers_on_paper_curves.csv", **settings)
+    aged = analyse("aged-product", data=HERE / "samples/amplifiers_on_paper_curves.csv", **settings)
     yield "Xu: factor", aged.acceleration_factor
     yield "Xu: equivalent life (a)", aged.equivalent_life
     yield "Xu: first unit's life (a)", aged.units[0].life
@@ -50,7 +54,7 @@ def figures():
     yield "Tang: system factor", unit.acceleration_factor
     yield "Tang: Weibull shape in use", unit.use.weibull.shape
     yield "Tang: life at 95 °C (a)", unit.test.characteristic_life
-    sides = {side: HERE / f"data/microwave_{side}.csv" for side in ("natural", "accelerated")}
+    sides = {side: HERE / f"samples/microwave_{side}.csv" for side in ("natural", "accelerated")}
     yield "Tang: observed factor", analyse("verification", **sides).acceleration_factor
     wald, profile = (
         analyse("life-test", **MOTORS, distribution="lognormal", confidence=0.95, interval=interval)

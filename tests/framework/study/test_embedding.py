@@ -3,7 +3,6 @@ import json
 import pickle
 import tomllib
 import warnings
-from pathlib import Path
 
 import attrs
 import jsonschema
@@ -21,11 +20,11 @@ from agewise_plugins.consistency import VectorAngle
 from agewise_plugins.distributions import Weibull
 from agewise_plugins.processes import Wiener
 from agewise_plugins.trajectories import Linear
-from support import EXAMPLES, MOTORS, readings
+from support import DATA, EXAMPLES, MOTORS, readings
 
 STUDY = {"analysis": {"it": {"method": "life-test", "distribution": "weibull", **MOTORS}}}
 STUDIES = sorted(EXAMPLES.glob("*/*.toml"))
-SAVED = Path(__file__).parent / "data" / "saved"
+SAVED = DATA / "saved"
 
 
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
