@@ -48,6 +48,7 @@ class Registry:
         self._blocked = set(block)
         self._installed: set[str] = set()
         self._listed: dict[tuple[type | None, int, int], list[Entry]] = {}
+        self._looked_up: dict[object, type[Component]] = {}
         for point in metadata.entry_points(group="agewise") if discover else ():
             package, version = (point.dist.name, point.dist.version) if point.dist else (point.module, None)
             self._installed |= {point.name, package}
@@ -97,6 +98,12 @@ class Registry:
 
         If none has just that name, letter case is set aside; and then the classes' aliases are tried.
         """
+        key = contract, name, len(self._entries), len(self._blocked)
+        if key not in self._looked_up:
+            self._looked_up[key] = self._look_up(contract, name)
+        return cast(type[C], self._looked_up[key])
+
+    def _look_up(self, contract: type[Component], name: str) -> type[Component]:
         entries = self.entries(contract)
         found = called(name, entries)
         if len(meanings := sorted({entry.component.name for entry in found})) > 1:
@@ -104,7 +111,7 @@ class Registry:
         if len(found) > 1:
             raise PluginError(_clash(found))
         if found:
-            return cast(type[C], found[0].component)
+            return found[0].component
         remedy = suggest(name, {entry.component.name for entry in entries})
         if any(name in _names(entry) and issubclass(entry.component, contract) for entry in self._entries):
             remedy = "It is installed, but blocked."

@@ -139,7 +139,7 @@ class LifeData:
     @functools.cached_property
     def failures(self) -> int:
         """How many of them failed."""
-        return math.ceil(float(np.sum(self.count * self.failed)))
+        return math.ceil(float((self.count * self.failed).sum()))
 
 
 def _times(table: Table, time_unit: str) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 import attrs
 import numpy as np
 
-from agewise.data import Array, Conditions, Quantity, describe_conditions, shown
+from agewise.data import Array, Conditions, Quantity, describe_conditions, format_number, shown
 from agewise.data.tables.statement import listed
 from agewise.errors import Caution, StudyError, suggest
 from agewise.figures import Figure
@@ -124,7 +124,9 @@ class Fitted:
         if name == "parameters":
             return pandas.DataFrame(parameter_rows(self._kept, self._changes), columns=PARAMETER_COLUMNS)
         if name in ("life", "reliability"):
-            return pandas.json_normalize(to_json(getattr(self._answer.prediction, name)))
+            rows = to_json(getattr(self._answer.prediction, name))
+            asked = "reliability" if name == "life" else "time"
+            return pandas.DataFrame(rows, columns=[asked, "value", "lower", "upper", "unit"])
         lists = {key: rows for key, rows in to_json(self._findings()).items() if isinstance(rows, list)}
         if name not in lists:
             raise StudyError(f"There is no table called '{name}'. {suggest(name, ['parameters', *lists])}")
@@ -160,7 +162,7 @@ class Fitted:
         """For Jupyter: the parameters, the lives and the warnings."""
         tables = [self.table("parameters"), *([self.table("life")] if self._kept.fit.law else [])]
         parts = [f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>"]
-        parts += [table.to_html(index=False, na_rep="", float_format="{:.4g}".format) for table in tables]
+        parts += [table.to_html(index=False, na_rep="", float_format=format_number) for table in tables]
         parts += [f"<p><b>{html.escape(each.code)}</b>: {html.escape(each.message)}</p>" for each in self.warnings]
         return "\n".join(parts)
 

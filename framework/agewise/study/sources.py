@@ -65,6 +65,8 @@ def _joined(tables: list[Table], options: Mapping[str, Any]) -> Table:
     if sum(map(len, tables)) > MOST_ROWS:
         raise DataError(f"There are more than {MOST_ROWS:,} rows, which is the limit. Thin them, or group like rows.")
     statement, origin = tables[0].statement, None
+    if len(tables) == 1 and len(tables[0]) and len(options) == 1:
+        return tables[0]  # there is nothing to join, and no option to apply
     tables = [attrs.evolve(table, statement=attrs.evolve(statement, pending=frozenset())) for table in tables]
     table = functools.reduce(Table.followed_by, tables)
     if not len(table):

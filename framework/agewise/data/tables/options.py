@@ -54,6 +54,8 @@ def prepared(source: str, sheet: Sheet, statement: Statement) -> Table:
     ignored = map(str, statement.listed("ignore"))
     table = Table.from_sheet(sheet, source, options.get("columns"), ignored, options.get("decimal"))
     table = attrs.evolve(table, statement=statement)
+    if options.keys() <= {"file", "values"}:
+        return table
     for name in statement.listed("fill"):
         table = _filled_down(table, _key(table, "fill", str(name)))
     pending = set()

@@ -1,6 +1,7 @@
 """The one route from a fit and some estimands to estimates with bounds."""
 
 import functools
+import itertools
 from collections.abc import Mapping, Sequence
 from importlib import metadata
 from typing import Any, Literal, TypeAlias
@@ -19,6 +20,8 @@ from agewise.registry import Registry, installed, is_blocked
 
 Interval: TypeAlias = Literal["auto", "wald", "likelihood", "modified-likelihood", "pivotal", "calibrated", "bootstrap"]
 """The annotation of a setting that names an interval method. Any that is installed is accepted."""
+
+_OPEN = np.array([[-np.inf], [np.inf]])  # a lower bound and an upper
 
 
 class IntervalName(str):
@@ -144,13 +147,14 @@ def _ends(
 ) -> tuple[Array, list[Caution]]:
     """The (sides, estimands) bounds on the working scales. What cannot be worked out is open."""
     sides = 2 if method.level.sides == "both" else 1
-    signs = np.array([[-1.0], [1.0]])[:sides]
-    ends = np.where(np.isinf(centres) & (fit.freedom > 0), centres, np.nan) + 0 * signs
+    ends = np.full((sides, len(centres)), np.nan)
+    if fit.freedom > 0:
+        np.copyto(ends, centres, where=np.isinf(centres))
     with blame(chosen):
         cautions = list(chosen.cautions(fit)) if len(fit.point) else []
     if varies.any() and fit.freedom > 0:
         probabilities = np.array([1 - method.level.each_side, method.level.each_side])[:sides]
-        varying = [estimands[index] for index in np.flatnonzero(varies).tolist()]
+        varying = list(itertools.compress(estimands, varies.tolist()))
         wanted = Bounding(fit, varying, centres[varies], errors[varies], probabilities, method.seed, method.replicates)
         with blame(chosen), np.errstate(all="ignore"):
             bounds, doubts = chosen.bounds(wanted)
@@ -158,4 +162,4 @@ def _ends(
             raise broken(chosen, "did not return a bound for each side of each estimand")
         ends[:, varies] = bounds
         cautions += doubts
-    return np.where(np.isnan(ends), signs * np.inf, ends), cautions
+    return np.where(np.isnan(ends), _OPEN[:sides], ends), cautions

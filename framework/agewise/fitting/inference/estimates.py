@@ -75,6 +75,14 @@ class Estimate:
     _cautious: Literal["lower", "upper"] = attrs.field(default="lower", kw_only=True, repr=False, eq=False)
     """The side of a bound that stands alone: the lower for a life, but the upper for a test's duration."""
 
+    def __str__(self) -> str:
+        value = "no estimate" if self.value is None else str(Quantity(self.value, self.unit))
+        if self.lower is None:
+            return value if self.upper is None else f"{value} (at most {Quantity(self.upper, self.unit)})"
+        if self.upper is None:
+            return f"{value} (at least {Quantity(self.lower, self.unit)})"
+        return f"{value} ({format_number(self.lower)} to {Quantity(self.upper, self.unit)})"
+
     def in_unit(self, unit: str) -> "Estimate":
         """The same numbers, labelled with a unit."""
         fields = fields_of(self)
@@ -95,9 +103,12 @@ class Estimate:
         return f"{bounds}, {sure}" if self.value is None else f"{value} ({sure}, {bounds})"
 
 
+_FIELDS = [(str(field.alias), field.name) for field in attrs.fields(Estimate)]
+
+
 def fields_of(estimate: Estimate) -> dict[str, Any]:
     """The arguments that make an `Estimate`, or a subclass of it, with the same numbers and origin."""
-    return {str(field.alias): getattr(estimate, field.name) for field in attrs.fields(Estimate)}
+    return {alias: getattr(estimate, name) for alias, name in _FIELDS}
 
 
 class Estimates(tuple[Estimate, ...]):

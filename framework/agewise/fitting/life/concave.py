@@ -9,12 +9,11 @@ This repeats the censored likelihood and Newton's method of the general way, for
 
 import attrs
 import numpy as np
-from scipy.linalg import lapack
 
 from agewise.data import Array
 from agewise.data.arrays import Mask
 from agewise.fitting.life.sample import Sample
-from agewise.fitting.numerics.algebra import backward, cholesky, forward
+from agewise.fitting.numerics.algebra import backward, cholesky, forward, solved
 
 _ROUNDS = 60
 _SETTLED = 0.05  # a last step in θ that is longer shows a likelihood that is creeping toward a limit
@@ -89,7 +88,7 @@ def solve_one(sample: Sample, linear: LinearMap, start: Array, tolerance: float)
             step = step / _SHRINK
             continue
         theta, last = trial, log_likelihood
-        step = _solved(information[..., 0], gradient)
+        step = solved(information[..., 0], gradient)
         gain = float(np.vdot(gradient, step)) / 2
         if gain < tolerance:
             converged = np.abs(step).max(axis=0) < _SETTLED
@@ -146,9 +145,3 @@ def solve(sample: Sample, linear: LinearMap, start: Array, tolerance: float) -> 
             active, sample = active[rest], sample.of_replicates(rest)
             theta, step, last, failures = (each.take(rest, axis=-1) for each in (theta, step, last, failures))
     return solution
-
-
-def _solved(matrix: Array, vector: Array) -> Array:
-    """The solution of a small system, or NaN if it is singular. LAPACK itself takes a fifth of numpy's time."""
-    _, _, solution, singular = lapack.dgesv(matrix, vector)
-    return vector * np.nan if singular else np.asarray(solution)

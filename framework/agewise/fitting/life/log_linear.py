@@ -19,7 +19,7 @@ from agewise.fitting.identifiability import ROLE as ACCELERATION
 from agewise.fitting.inference.space import Models, Space
 from agewise.fitting.life.concave import LinearMap, Solution, solve_one
 from agewise.fitting.life.sample import Sample
-from agewise.fitting.numerics.algebra import backward, cholesky
+from agewise.fitting.numerics.algebra import backward, cholesky, covariance_root, determinant, solved
 from agewise.models import Family, LifeDistribution, LogLocationScale
 from agewise.models.linearity import same
 
@@ -113,7 +113,7 @@ class LogLinear:
     def plainly_estimable(self) -> bool:
         """Whether there are failures at enough levels, and a spread among them, to leave no doubt."""
         rows = self._design[self.failures > 0]
-        return bool(np.linalg.det(rows.T @ rows) > 1e-8 and (not self.has_spread or self.has_spread_at.any()))
+        return bool(determinant(rows.T @ rows) > 1e-8 and (not self.has_spread or self.has_spread_at.any()))
 
     def maximum(self) -> tuple[Array, Array, float] | None:
         """The estimate in `space`, its basis, and the log-likelihood for times in the data's `time_unit`."""
@@ -125,7 +125,7 @@ class LogLinear:
         solution = self.solved(self.linear, start)
         if not solution.converged[0]:
             return None
-        steps = np.linalg.inv(np.linalg.cholesky(solution.information[..., 0])).T
+        steps = covariance_root(solution.information[..., 0])
         basis = self._in_space(solution.theta, steps[..., None])[0]
         return self.points(solution.theta)[0], basis, float(solution.log_likelihood[0] - self.log_times.sum())
 
@@ -145,7 +145,7 @@ class LogLinear:
             gamma = min(1 / deviation, 3 / ((latest - means).max() + 1e-9))
         etas = gamma * means + np.log((units + 0.5) / (sample.failures[:, 0] + 0.5)) + 0.4
         design = self._design
-        coefficients = np.linalg.solve(design.T @ design + 1e-9 * np.eye(design.shape[1]), design.T @ etas)
+        coefficients = solved(design.T @ design + 1e-9 * np.eye(design.shape[1]), design.T @ etas)
         # No unit starts with z above 3, where Newton's steps would be short.
         coefficients[0] += max((gamma * latest - design @ coefficients).max() - 3, 0)
         return np.array([*coefficients, gamma] if self.has_spread else coefficients)[:, None]
@@ -210,20 +210,27 @@ def _design_matrix(clock: Clock, free: list[str]) -> tuple[Array, Array]:
 
 def _by_level(data: LifeData) -> tuple[Groups, Array, Array, Array | None]:
     """The rows in order of level: the levels, the times, the failures as numbers, and weights if any is not 1."""
-    level, time, failed, count = data.history.level_of_row, data.start, data.failed, data.count
-    if len(time) > _MERGED_ROWS and (at_end := (time == time.max()) & ~failed).any():
-        # Those that were still working when the test ended need only one row a level.
-        others, totals = np.flatnonzero(~at_end), np.bincount(level, count * at_end)
-        ended = np.flatnonzero(totals)
-        level = np.append(level.take(others), ended)
-        time = np.append(time.take(others), np.full(len(ended), time.max()))
-        failed = np.append(failed.take(others), np.zeros(len(ended), dtype=bool))
-        count = np.append(count.take(others), totals[ended])
-    order = np.argsort(level.astype(np.min_scalar_type(data.history.level_count)), kind="stable")
+    level, time, count = data.history.level_of_row, data.start, data.count
+    rows = np.arange(len(time))
+    if len(time) > _MERGED_ROWS and (at_end := (time == time.max()) & ~data.failed).any():
+        # Those that were still working when the test ended need only one row a level, which is given their count.
+        ended = np.flatnonzero(at_end)
+        level_of_ended = level.take(ended)
+        totals = np.bincount(level_of_ended, count.take(ended))
+        one_of_level = np.zeros(len(totals), dtype=np.intp)
+        one_of_level[level_of_ended] = ended
+        merged = one_of_level[totals > 0]
+        count = count.copy()
+        count[merged] = totals[totals > 0]
+        at_end[merged] = False
+        rows = np.flatnonzero(~at_end)
+        level = level.take(rows)
+    small_keys = level.astype(np.min_scalar_type(data.history.level_count))  # which are sorted by counting
+    order = rows.take(np.argsort(small_keys, kind="stable"))
     sizes = np.bincount(level)
     sizes = sizes[sizes > 0]
     weight = count.take(order)[:, None] if (count != 1).any() else None
-    return Groups(sizes.cumsum() - sizes, sizes), time.take(order), failed.take(order).astype(float), weight
+    return Groups(sizes.cumsum() - sizes, sizes), time.take(order), data.failed.take(order).astype(float), weight
 
 
 @functools.lru_cache(maxsize=64)

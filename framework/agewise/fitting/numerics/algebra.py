@@ -1,9 +1,11 @@
-"""Many small symmetric systems at once. A bad one gives NaN, where LAPACK would raise for them all.
+"""Small linear systems. A bad one gives NaN rather than an error.
 
-The axes of a matrix or a vector come first, so that each of its entries is one contiguous array.
+`cholesky`, `forward` and `backward` take many at once. The axes of a matrix or a vector come first there, so that
+each of its entries is one contiguous array. The rest take one, and call LAPACK directly, in a fifth of numpy's time.
 """
 
 import numpy as np
+from scipy.linalg import lapack
 
 from agewise.data.arrays import Array
 
@@ -29,3 +31,21 @@ def forward(factors: Array, vectors: Array) -> Array:
 def backward(factors: Array, vectors: Array) -> Array:
     """By back substitution, the x for which `factor.T @ x` is each of the (k, ...) vectors."""
     return forward(factors.swapaxes(0, 1)[::-1, ::-1], vectors[::-1])[::-1]
+
+
+def solved(matrix: Array, vector: Array) -> Array:
+    """The x for which `matrix @ x` is the vector."""
+    _, _, solution, singular = lapack.dgesv(matrix, vector)
+    return vector * np.nan if singular else np.asarray(solution)
+
+
+def determinant(matrix: Array) -> float:
+    """That of a symmetric matrix, or 0 unless it is positive definite."""
+    factor, failed = lapack.dpotrf(matrix)
+    return 0.0 if failed else float(factor.diagonal().prod() ** 2)
+
+
+def covariance_root(information: Array) -> Array:
+    """The upper triangular B for which `B @ B.T` is the inverse of a positive definite matrix."""
+    factor, failed = lapack.dpotrf(information)
+    return factor * np.nan if failed else np.asarray(lapack.dtrtri(factor)[0])

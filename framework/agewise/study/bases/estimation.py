@@ -21,7 +21,7 @@ from agewise.study.cautions import bound_to, stress_cautions
 from agewise.study.findings import Findings, LifeAt, ModelEstimate, ReliabilityAt
 from agewise.study.fitted import Fitted
 from agewise.study.kept import KeptFit, Prediction, is_shown, labelled, parameter_targets
-from agewise.study.settings import Everything, replicates_setting, setting
+from agewise.study.settings import Everything, model_kind, replicates_setting, setting
 
 F = TypeVar("F", bound=Findings)
 
@@ -97,30 +97,31 @@ class Estimation(Analysis[F]):
     def _give_test_to_tables(self) -> None:
         """Whatever reads one of this analysis's tables then finds the stresses of `test` in it, as columns."""
         fields = attrs.fields(type(self))
-        if not fields.test.inherited:
-            return  # the analysis has its own meaning for that word
+        if not (fields.test.inherited and self.test):
+            return  # there is none, or the analysis has its own meaning for that word
         for field in fields:
-            if isinstance(table := getattr(self, field.name), Table) and self.test:
+            if isinstance(table := getattr(self, field.name), Table):
                 statement = attrs.evolve(table.statement, test=self.test)
                 object.__setattr__(self, field.name, attrs.evolve(table, statement=statement))
 
     def _check_taken(self, stresses: Conditions) -> None:
         """A model taken from another analysis holds at the stresses of that one."""
-        for field in attrs.fields(type(self)):
-            for model in given if isinstance(given := getattr(self, field.name), tuple) else (given,):
-                if (
-                    isinstance(model, Model)
-                    and model.fitted_at
-                    and model.per_time()
-                    and _differ(model.fitted_at, stresses)
-                ):
+        for name in _model_settings(type(self)):
+            given = getattr(self, name)
+            for model in given if isinstance(given, tuple) else (given,):
+                is_taken = isinstance(model, Model) and model.fitted_at and model.per_time()
+                if is_taken and _differ(model.fitted_at, stresses):
                     raise StudyError(
-                        f"The {field.name} was fitted at {describe_conditions(model.fitted_at)}, but here it would "
+                        f"The {name} was fitted at {describe_conditions(model.fitted_at)}, but here it would "
                         f"stand for {describe_conditions(stresses)}. Give the analysis that it comes from that `use`."
                     )
 
     def accelerations(self) -> Sequence[AccelerationModel]:
         """The candidates, checked against `use`. Call it before reading stresses from the data."""
+        return self._accelerations
+
+    @functools.cached_property
+    def _accelerations(self) -> Sequence[AccelerationModel]:
         if bool(self.acceleration) != bool(self.use):
             raise StudyError(
                 'Add `use`, the stresses in service, as in use = { temperature = "25 degC" }.'
@@ -252,6 +253,12 @@ def model_estimates(fit: Fit, found: Mapping[Any, Estimate], reading_unit: str =
         for role, model in fit.models.items()
         if is_shown(model)
     }
+
+
+@functools.cache
+def _model_settings(analysis: Any) -> list[str]:
+    """The names of an analysis's settings that take models."""
+    return [field.name for field in attrs.fields(analysis) if model_kind(analysis, field.name)]
 
 
 def _differ(first: Conditions, second: Conditions) -> bool:
