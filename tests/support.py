@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import agewise
+from agewise.figures.figure import Drawings
 
 BOLTZMANN = 8.617333262e-5
 seeded = hypothesis.settings(max_examples=30, derandomize=True, database=None, deadline=None)
@@ -38,6 +39,10 @@ def values(**columns):
 
 def codes(findings):
     return {warning.code for warning in findings.warnings}
+
+
+def figure(findings, title):
+    return next(each for each in Drawings(findings._figures).made(findings) if each.title == title)
 
 
 def bounds(estimate):
