@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from typing import Any, Self
 
 import attrs
@@ -38,6 +39,10 @@ class LifeData:
     """Each row's place in the table, where some of that were left out."""
     names: Array | None = attrs.field(default=None, kw_only=True)
     """Each row's unit, where the table names them."""
+    log_errors: Array | None = attrs.field(default=None, kw_only=True)
+    """The standard error of ln time, for exact failures whose times are themselves estimates."""
+    _place: Callable[[int], str] | None = attrs.field(default=None, kw_only=True)
+    """Where a row stands in its table, in words, given its place among `rows`."""
 
     @classmethod
     def from_table(
@@ -80,7 +85,19 @@ class LifeData:
             cautions += _stopped_together(end, count)
         names = table.texts("unit") if "unit" in table.columns else None
         rows = None if table.rows is given.rows else table.places_in(given)
-        data = cls(start, end, count, entry, history, time_unit, recorded, (*doubts, *cautions), rows, names=names)
+        data = cls(
+            start,
+            end,
+            count,
+            entry,
+            history,
+            time_unit,
+            recorded,
+            (*doubts, *cautions),
+            rows,
+            names=names,
+            place=given.place,
+        )
         informative = (count > 0) & (data.failed | (start > entry))
         if not informative.any():
             raise DataError(f"{table.name} holds no unit that was tested for any time. Check times and counts.")
@@ -92,7 +109,9 @@ class LifeData:
         rows = {name: getattr(self, name)[keep] for name in _COLUMNS}
         places = np.arange(len(self.start)) if self.rows is None else self.rows
         names = None if self.names is None else self.names[keep]
-        return attrs.evolve(self, **rows, history=self.history.take(keep), rows=places[keep], names=names)
+        errors = None if self.log_errors is None else self.log_errors[keep]
+        history = self.history.take(keep)
+        return attrs.evolve(self, **rows, history=history, rows=places[keep], names=names, log_errors=errors)
 
     def followed_by(self, other: "LifeData") -> Self:
         """The rows of both, which must be in the same units and at constant stresses."""
@@ -101,7 +120,10 @@ class LifeData:
         stresses = {name: Quantity(np.append(q.value, second[name].value), q.unit) for name, q in first.items()}
         history = History.of(stresses, len(rows["start"]))
         cautions = self.cautions + other.cautions
-        return attrs.evolve(self, **rows, history=history, cautions=cautions, rows=None, names=None)
+        if self.log_errors is not None:
+            rows["log_errors"] = np.pad(self.log_errors, (0, len(other.start)))
+        place = functools.partial(_row_of_either, self, other)
+        return attrs.evolve(self, **rows, history=history, cautions=cautions, rows=None, names=None, place=place)
 
     @functools.cached_property
     def failed(self) -> Mask:
@@ -140,6 +162,18 @@ class LifeData:
     def failures(self) -> int:
         """How many of them failed."""
         return math.ceil(float((self.count * self.failed).sum()))
+
+
+def row_in_words(data: LifeData, row: int) -> str:
+    """One row, for a message: by its unit's name, or by its place in its table."""
+    if data.names is not None and data.names[row]:
+        return f"unit {data.names[row]}"
+    place = row if data.rows is None else int(data.rows[row])
+    return data._place(place) if data._place else f"row {place + 1}"
+
+
+def _row_of_either(first: LifeData, second: LifeData, row: int) -> str:
+    return row_in_words(first, row) if row < len(first.start) else row_in_words(second, row - len(first.start))
 
 
 def _times(table: Table, time_unit: str) -> tuple[Array, Array]:

@@ -8,12 +8,13 @@ from typing import Any, Literal, TypeAlias
 
 import attrs
 import numpy as np
+from scipy import special
 
 from agewise.component import blame, broken
 from agewise.data.arrays import Array
 from agewise.errors import Caution, StudyError, suggest
 from agewise.fitting.inference.estimands import Target, delta_method
-from agewise.fitting.inference.estimates import Estimate, Method, Origin
+from agewise.fitting.inference.estimates import Estimate, Level, Method, Origin
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.intervals import Bounding, IntervalMethod
 from agewise.registry import Registry, installed, is_blocked
@@ -93,6 +94,8 @@ def estimate(fit: Fit, targets: Mapping[Any, Target], method: Method) -> Bounds:
     errors = np.sqrt((gradients * gradients).sum(axis=1))
     varies = np.isfinite(centres) & (errors != 0)
     ends, cautions = _ends(chosen, method, fit, estimands, centres, errors, varies)
+    if fit.further_error is not None:
+        ends[:, varies] = _widened(fit, ends[:, varies], centres[varies], gradients[varies], method.level)
 
     estimates = {}
     with np.errstate(all="ignore"):
@@ -106,6 +109,14 @@ def estimate(fit: Fit, targets: Mapping[Any, Target], method: Method) -> Bounds:
                 bounds = np.where(closed, bounds, np.inf).tolist()
                 estimates[key] = Estimate(None, *bounds, domain=target.domain)
     return Bounds(estimates, chosen.name, tuple(cautions), method)
+
+
+def _widened(fit: Fit, ends: Array, centres: Array, gradients: Array, level: Level) -> Array:
+    """(sides, estimands) bounds with the fit's further error added to their distances in quadrature."""
+    assert fit.further_error is not None
+    errors = np.linalg.norm(gradients @ np.linalg.solve(fit.basis, fit.further_error), axis=1)
+    margins = special.stdtrit(fit.further_freedom, level.each_side) * np.nan_to_num(errors)
+    return np.asarray(centres + np.sign(ends - centres) * np.hypot(ends - centres, margins))
 
 
 def _chosen(fit: Fit, name: str, estimands: int) -> IntervalMethod:

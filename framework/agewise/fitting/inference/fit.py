@@ -74,6 +74,13 @@ class Fit:
     """For life data: the point, with only the life moved, at which the units' cumulative hazards have a given sum."""
     has_estimate: bool = attrs.field(default=True, kw_only=True)
     """False if no unit failed. `point` is then only a place to start from, and there are bounds alone."""
+    further_error: Array | None = attrs.field(default=None, kw_only=True)
+    """A (parameters, any) square root of the covariance of an error that the likelihood leaves out.
+
+    It widens every bound, in quadrature, and moves no estimate.
+    """
+    further_freedom: float = attrs.field(default=math.inf, kw_only=True)
+    """The degrees of freedom with which that is known."""
 
     @classmethod
     def find(cls, likelihood: Likelihood, starts: Sequence[Array], cautions: Sequence[Caution] = ()) -> Self:

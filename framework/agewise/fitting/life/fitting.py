@@ -18,6 +18,7 @@ from agewise.fitting.inference.space import Models, Space, typical_grid
 from agewise.fitting.life.design import Censoring, Design
 from agewise.fitting.life.estimability import check_estimable
 from agewise.fitting.life.hazard_bound import with_total_hazard
+from agewise.fitting.life.influence import error_from_times
 from agewise.fitting.life.likelihood import Observations
 from agewise.fitting.life.log_linear import ROLE, LogLinear
 from agewise.fitting.life.repeats import Repeats
@@ -141,6 +142,8 @@ def fit_life(
         log_linear=log_linear,
     )
     test.fitted = fit.models
+    if data.log_errors is not None and len(point):
+        return attrs.evolve(fit, further_error=error_from_times(data, fit, test.clock))
     return fit
 
 

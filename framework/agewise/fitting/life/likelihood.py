@@ -10,15 +10,18 @@ With a the effective age at a time, and f, F and R the density, distribution and
 less ln R(a₀) if it came under watch only at the age a₀.
 """
 
+from collections.abc import Iterator
 from typing import Self
 
 import attrs
 import numpy as np
 
 from agewise.data import Exposure, LifeData
-from agewise.data.arrays import Array
+from agewise.data.arrays import Array, Indices
 from agewise.models import LifeDistribution
 from agewise.models.families import log_complement
+
+_FORMULAS = {"exact": "log_density", "survived": "log_reliability", "failed by": "log_unreliability"}
 
 
 @attrs.frozen(eq=False)
@@ -28,6 +31,8 @@ class Observations:
     exposure: Exposure
     groups: dict[str, slice]
     """Where each kind of moment stands among those of `exposure`."""
+    rows: dict[str, Indices]
+    """For each kind, the row of the data that each of its moments comes from."""
     counts: dict[str, Array]
     """For each kind, the number of units at each of its moments."""
     failures_at: Array
@@ -55,27 +60,39 @@ class Observations:
         groups = dict(zip(kinds, map(slice, edges, edges[1:]), strict=True))
         counts = {kind: data.count[rows[kind]] for kind in kinds}
         failures_at = np.bincount(exposure.current[groups["exact"]], counts["exact"], exposure.durations.shape[1])
-        return cls(exposure, groups, counts, failures_at, data.log_unit)
+        return cls(exposure, groups, rows, counts, failures_at, data.log_unit)
 
     def log_likelihood(self, distribution: LifeDistribution, log_rates: Array, *, trial: bool = True) -> Array:
         """One value for each trial, given the (trials, stresses) logarithms of the rates of ageing."""
+        total = (log_rates + self.log_unit) @ self.failures_at
+        for kind, terms in self._terms(distribution, log_rates, trial=trial):
+            total = total + terms @ self.counts[kind]
+        return np.asarray(total)
+
+    def by_row(self, distribution: LifeDistribution, log_rates: Array, rows: int) -> Array:
+        """The (trials, rows) log-likelihoods of one unit of each row."""
+        terms = dict(self._terms(distribution, log_rates, trial=True))
+        totals = np.zeros((max(len(each) for each in (log_rates, *terms.values())), rows))
+        totals[:, self.rows["exact"]] = log_rates[:, self.exposure.current[self.groups["exact"]]] + self.log_unit
+        for kind, each in terms.items():
+            totals[:, self.rows[kind]] += each
+        return totals
+
+    def _terms(self, distribution: LifeDistribution, log_rates: Array, *, trial: bool) -> Iterator[tuple[str, Array]]:
+        """For each kind of moment that the data have, its (trials, moments) terms, without the rate of ageing."""
         ages = self.exposure.ages(np.exp(log_rates))
 
         def at(kind: str, formula: str) -> Array:
             return distribution.evaluate(formula, ages[:, self.groups[kind]], trial=trial)
 
-        def summed(kind: str, formula: str) -> Array | float:
-            return at(kind, formula) @ self.counts[kind] if len(self.counts[kind]) else 0.0
-
-        total = (log_rates + self.log_unit) @ self.failures_at
-        total = total + summed("exact", "log_density")
-        total = total + summed("survived", "log_reliability")
-        total = total + summed("failed by", "log_unreliability")
-        total = total - summed("entry", "log_reliability")
-        if len(self.counts["interval start"]):
+        for kind, formula in _FORMULAS.items():
+            if len(self.rows[kind]):
+                yield kind, at(kind, formula)
+        if len(self.rows["entry"]):
+            yield "entry", -at("entry", "log_reliability")
+        if len(self.rows["interval start"]):
             # F(a₂) − F(a₁) is R(a₁) − R(a₂). It is taken in whichever tail is the smaller, to keep its digits.
             above, below = at("interval start", "log_reliability"), at("interval end", "log_unreliability")
             in_upper_tail = above + log_complement(at("interval end", "log_reliability") - above)
             in_lower_tail = below + log_complement(at("interval start", "log_unreliability") - below)
-            total = total + np.where(above < below, in_upper_tail, in_lower_tail) @ self.counts["interval start"]
-        return np.asarray(total)
+            yield "interval start", np.where(above < below, in_upper_tail, in_lower_tail)
