@@ -16,6 +16,7 @@ from agewise.models import PROBABILITY
 from agewise.registry import Registry, installed
 from agewise.study.context import Context
 from agewise.study.findings import Findings, to_json
+from agewise.study.rivals import with_rivals
 from agewise.study.settings import build, setting
 
 F = TypeVar("F", bound=Findings)
@@ -54,8 +55,17 @@ def built_and_computed(method: type[Analysis[F]], settings: object, context: Con
     context.cautions.clear()
     analysis = build(method, settings, context)
     cautions = list(context.cautions)
-    findings = analysis._completed(computed(analysis))
+    findings = completed(analysis)
     return analysis, attrs.evolve(findings, warnings=[*findings.warnings, *cautions]) if cautions else findings
+
+
+def completed(analysis: Analysis[F]) -> F:
+    """An analysis's findings with all that its bases add, and with bounds that span its close candidates."""
+
+    def alone(narrowed: Analysis[F]) -> F:
+        return narrowed._completed(computed(narrowed))
+
+    return with_rivals(analysis, alone(analysis), alone)
 
 
 def computed(analysis: Analysis[F]) -> F:

@@ -44,8 +44,11 @@ class Link(Generic[T]):
     """Works the later result out from the source with other values. It gives None where there is no result."""
 
 
-def carried(result: T, links: Sequence[Link[T]], level: Level) -> tuple[T, list[Caution]]:
-    """A result with bounds that include the uncertainty of what it took; and warnings about those."""
+def carried(result: T, links: Sequence[Link[T]], level: Level, widening: float = 1.0) -> tuple[T, list[Caution]]:
+    """A result with bounds that include the uncertainty of what it took; and warnings about those.
+
+    Its own bounds' distances from their estimates are first multiplied by `widening`.
+    """
     figures = {place: each for place, each in estimates_in(result).items() if _centre(each) is not None}
     causes: list[dict[Place, Ends]] = []
     at_bounds: list[Any] = []
@@ -56,7 +59,9 @@ def carried(result: T, links: Sequence[Link[T]], level: Level) -> tuple[T, list[
                 causes.append(_of_one_fit(runs, level) if inputs[0]._origin else _of_bounds_alone(runs, level))
                 at_bounds += runs.at_bounds
         effects = {place: [cause[place] for cause in causes if place in cause] for place in figures}
-        combined = {place: _in_quadrature(figures[place], ends, level) for place, ends in effects.items() if ends}
+        combined = {
+            place: _in_quadrature(figures[place], ends, level, widening) for place, ends in effects.items() if ends
+        }
     cautions = []
     if any(opened for _, opened in combined.values()):
         message = "An input taken from another analysis is too uncertain to close some of these intervals."
@@ -234,7 +239,7 @@ def _moves(figure: Estimate, ends: Ends) -> bool:
     return not known or not all(math.isclose(end, _centre(figure) or 0, rel_tol=1e-9) for end in known)
 
 
-def _in_quadrature(figure: Estimate, effects: Sequence[Ends], level: Level) -> tuple[Estimate, bool]:
+def _in_quadrature(figure: Estimate, effects: Sequence[Ends], level: Level, widening: float) -> tuple[Estimate, bool]:
     """A figure with its own bounds and some independent effects combined; and whether one of those opens a bound."""
     centre = _centre(figure)
     known = [each for each in (centre, figure.lower, *(end for ends in effects for end in ends)) if each is not None]
@@ -250,7 +255,7 @@ def _in_quadrature(figure: Estimate, effects: Sequence[Ends], level: Level) -> t
         own_reach = (math.inf if has_own else 0.0) if own is None else domain.to_real(np.float64(own)) - middle
         reaches = [_reach(ends, domain, middle, sign) for ends in effects]
         opened = opened or math.inf in reaches
-        bound = domain.from_real(middle + sign * math.hypot(own_reach, *reaches))
+        bound = domain.from_real(middle + sign * math.hypot(widening * own_reach, *reaches))
         bounds[side] = None if math.isnan(bound) else bound
     return attrs.evolve(figure, **bounds), opened
 

@@ -30,6 +30,8 @@ class Findings:
     """Given as `figures`: each a `Figure`, or a function of the findings that makes one when it is wanted."""
     _kept: Any = attrs.field(default=None, eq=False, repr=False)
     """The fit that they come from, if they come from one."""
+    _rivals: Sequence["Findings"] = attrs.field(default=(), eq=False, repr=False)
+    """Those of the other close candidates, whose bounds theirs span."""
 
     def answer(self, level: Level) -> list[str]:
         """The answer, in a few plain sentences."""

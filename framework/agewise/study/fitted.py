@@ -15,7 +15,7 @@ from agewise.errors import Caution, StudyError, suggest
 from agewise.figures import Figure
 from agewise.figures.figure import Drawings
 from agewise.figures.life import density_figure, reliability_figure
-from agewise.fitting import Estimate, Estimates
+from agewise.fitting import Estimate, Estimates, Target
 from agewise.models import PROBABILITY
 from agewise.study.findings import LifeAt, ReliabilityAt, to_json
 from agewise.study.kept import Answer, KeptFit, is_shown, labelled
@@ -181,8 +181,11 @@ class Fitted:
         return self._changes or kept.use
 
     def _predicted(self, fractions: list[float], times: list[float]) -> Any:
+        def estimands(kept: KeptFit) -> dict[Any, Target]:
+            return kept.lives(self._where(kept), fractions, times)
+
         with np.errstate(all="ignore"):
-            estimates = self._kept.bounds(lambda kept: kept.lives(self._where(kept), fractions, times)).estimates
+            estimates = self._kept.spanning(estimands, self._kept.bounds(estimands)).estimates
         lives = [(fraction, estimates["life", index]) for index, fraction in enumerate(fractions)]
         shares = [(time, estimates["reliability", index]) for index, time in enumerate(times)]
         return labelled(self._stress, lives, shares, self.time_unit)

@@ -10,15 +10,17 @@ import numpy as np
 from agewise.data import Array, Conditions, Exposure, shown
 from agewise.errors import Caution, StudyError
 from agewise.fitting import Clock, Estimate, Fit, Level, Method, Models, Target, estimate
-from agewise.fitting.inference.bounds import Bounds
+from agewise.fitting.inference.bounds import Bounds, renamed
 from agewise.fitting.inference.estimands import delta_method, life_target, parameter_target, reliability_target
 from agewise.fitting.inference.estimates import fields_of
 from agewise.fitting.inference.fit import Law
 from agewise.fitting.inference.space import Key
 from agewise.models import AccelerationModel, Model, Numbers
+from agewise.study.bases.choice import Candidate
 from agewise.study.cautions import bound_to, effect_targets, life_cautions, no_acceleration, stress_cautions
 from agewise.study.chains import Link, carried
 from agewise.study.findings import Findings, LifeAt, ModelEstimate, ReliabilityAt
+from agewise.study.rivals import outermost
 
 T = TypeVar("T")
 Estimands: TypeAlias = Callable[["KeptFit"], Mapping[Any, Target]]
@@ -52,6 +54,9 @@ class ClockStage:
     clock: ModelEstimate
     level: Level
     _second: Callable[[AccelerationModel], Findings]
+    candidates: tuple[Candidate, ...] = ()
+    widening: float = 1.0
+    """What the second stage's own errors are multiplied by, where fitting the clock took up some of its scatter."""
     _known: dict[tuple[float, ...], Findings] = attrs.field(factory=dict)
 
     def findings(self, clock: ModelEstimate | None = None) -> Findings:
@@ -88,6 +93,8 @@ class KeptFit:
     stage: ClockStage | None = None
     reported: tuple[Caution, ...] = ()
     """Those of the findings' warnings that came with its answer, and so would change with the question."""
+    rivals: Sequence["KeptFit"] = ()
+    """The fits of the other close candidates."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(None), ()  # a fit holds functions, which do not pickle
@@ -138,8 +145,27 @@ class KeptFit:
             ("reliability", index): reliability_target(law, models, time) for index, time in enumerate(times)
         }
 
+    def spanning(self, estimands: Estimands, own: Bounds) -> Bounds:
+        """Its `own` bounds on some estimands, widened to hold those of its rivals."""
+        if not self.rivals:
+            return own
+        theirs = [rival._as_a_rival(estimands).estimates for rival in self.rivals]
+        estimates = dict(own.estimates)
+        for key in theirs[0]:
+            others = [each[key] for each in theirs]
+            estimates[key] = outermost(estimates[key], others, both_sides=self.method.level.sides == "both")
+        return attrs.evolve(own, estimates=estimates)
+
+    def _as_a_rival(self, estimands: Estimands) -> Bounds:
+        """By its own interval method, or by "auto" if that does not apply to it."""
+        try:
+            return self.bounds(estimands)
+        except StudyError:
+            any_method = attrs.evolve(self.method, interval=renamed(self.method.interval, "auto"))
+            return attrs.evolve(self, method=any_method).bounds(estimands)
+
     def bounds(self, estimands: Estimands) -> Bounds:
-        """Some estimands with their bounds. Those of a two-stage fit include the uncertainty of its clock."""
+        """Some estimands with this fit's own bounds. Those of a two-stage fit include the uncertainty of its clock."""
         own = estimate(self.fit, estimands(self), self.method)
         if self.stage is None:
             return own
@@ -152,7 +178,7 @@ class KeptFit:
                 key: Estimate(each.value(centre)) for (key, each), centre in zip(targets.items(), centres, strict=True)
             }
 
-        estimates, cautions = carried(own.estimates, [self.stage.link(values)], self.method.level)
+        estimates, cautions = carried(own.estimates, [self.stage.link(values)], self.method.level, self.stage.widening)
         return attrs.evolve(own, estimates=estimates, cautions=(*own.cautions, *cautions))
 
     def answer(self, stress: Conditions, further: Mapping[Any, Target] | None = None) -> Answer:
@@ -161,11 +187,13 @@ class KeptFit:
         is_fitted = any(role == "acceleration" for role, _ in self.fit.space.free)
         effects = effect_targets(self._tested_clock) if self._tested_clock and is_fitted and stress is self.use else {}
 
-        def estimands(kept: KeptFit) -> dict[Any, Target]:
-            lives = kept.lives(kept.use if stress is self.use else stress, life_at, times) if kept.fit.law else {}
-            return lives | dict(further or {}) | {("effect", name): target for name, target in effects.items()}
+        def lives(kept: KeptFit) -> dict[Any, Target]:
+            return kept.lives(kept.use if stress is self.use else stress, life_at, times) if kept.fit.law else {}
 
-        bounds = self.bounds(estimands)
+        def estimands(kept: KeptFit) -> dict[Any, Target]:
+            return lives(kept) | dict(further or {}) | {("effect", name): target for name, target in effects.items()}
+
+        bounds = self.spanning(lives, self.bounds(estimands))
         estimates = bounds.estimates
         prediction = labelled(
             stress,

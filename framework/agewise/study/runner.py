@@ -22,6 +22,7 @@ from agewise.study.document import as_text, read_study, title_and_analyses
 from agewise.study.findings import Findings, estimates_in
 from agewise.study.references import Reference, has_reference, references_in, substitute
 from agewise.study.result import Outcome, Result
+from agewise.study.rivals import spanned
 from agewise.study.settings import read_settings
 
 
@@ -85,8 +86,9 @@ class _Runner:
         analysis, findings = self._own(name)
         sources = dict.fromkeys(reference.source for reference in references)
         if sources:
-            links = [link for source in sources for link in self._links(name, source, references)]
-            findings, cautions = carried(findings, links, analysis.level)
+            findings, cautions = carried(findings, self._links(name, references, {}), analysis.level)
+            findings, doubts = self._spanning_rivals(name, findings, references)
+            cautions += doubts
             for source in sources:
                 inherited = self._own(source)[1].warnings
                 cautions += [Caution(each.code, f"From '{source}': {each.message}") for each in inherited]
@@ -94,16 +96,43 @@ class _Runner:
         with blame(analysis):
             return Outcome(analysis.name, findings, analysis.level, tuple(map(str, findings.answer(analysis.level))))
 
-    def _links(self, name: str, source: str, references: Sequence[Reference]) -> list[Link[Findings]]:
-        """How an analysis depends on one of its sources. A two-stage fit has a link for each stage."""
+    def _spanning_rivals(
+        self, name: str, findings: Findings, references: Sequence[Reference]
+    ) -> tuple[Findings, list[Caution]]:
+        """Findings whose bounds span those that each close candidate of each source would have led to."""
+        level = self._own(name)[0].level
+        rivals, cautions = [], {}
+        for source in dict.fromkeys(reference.source for reference in references):
+            for rival in self._own(source)[1]._rivals:
+                if (later := self._again(name, {source: rival})) is not None:
+                    rivals.append(carried(later, self._links(name, references, {source: rival}), level)[0])
+                else:
+                    message = f"The bounds leave out a close candidate of '{source}', which gives no result here."
+                    cautions[source] = Caution("optimistic-bound", message)
+        return spanned(findings, rivals, both_sides=level.sides == "both", everything=True), [*cautions.values()]
+
+    def _links(self, name: str, references: Sequence[Reference], instead: dict[str, Findings]) -> list[Link[Findings]]:
+        """How an analysis depends on its sources, some of whose findings are replaced by those in `instead`."""
+        sources = dict.fromkeys(reference.source for reference in references)
+        return [link for source in sources for link in self._links_to(name, source, references, instead)]
+
+    def _links_to(
+        self, name: str, source: str, references: Sequence[Reference], instead: dict[str, Findings]
+    ) -> list[Link[Findings]]:
+        """The link to one source. A two-stage fit has a link for each stage."""
         earlier, findings = self._own(source)
+        findings = instead.get(source, findings)
+
+        def later(moved: Findings) -> Findings | None:
+            return self._again(name, {**instead, source: moved})
+
         links = []
         if stage := findings._kept and findings._kept.stage:
             findings = earlier._completed(stage.findings())
-            links.append(stage.link(lambda moved: self._again(name, source, earlier._completed(moved))))
+            links.append(stage.link(lambda moved: later(earlier._completed(moved))))
         parts = [reference.find(findings) for reference in references if reference.source == source]
         taken = [each for part in parts for each in estimates_in(part).values()]
-        return [Link(findings, taken, earlier.level, lambda moved: self._again(name, source, moved)), *links]
+        return [Link(findings, taken, earlier.level, later), *links]
 
     def with_other_faults(self, error: AgewiseError, names: Sequence[str]) -> AgewiseError:
         """An error, together with whatever else is wrong in the settings of some analyses."""
@@ -143,9 +172,9 @@ class _Runner:
             raise found
         return found
 
-    def _again(self, name: str, source: str, moved: Findings) -> Findings | None:
+    def _again(self, name: str, moved: dict[str, Findings]) -> Findings | None:
         try:
-            return self._compute(name, {source: moved})[1]
+            return self._compute(name, moved)[1]
         except AgewiseError:
             return None
 

@@ -2,12 +2,14 @@
 
 import attrs
 import numpy as np
+from scipy import special
 
-from agewise.data import Array
-from agewise.errors import Caution, NotEstimableError, StudyError
+from agewise.data import Array, Readings
+from agewise.errors import NotEstimableError, StudyError
 from agewise.fitting.degradation.paths import fit_one_path, fit_paths, pace, shape_parameters
 from agewise.fitting.degradation.timeline import Timeline
 from agewise.fitting.identifiability import ROLE
+from agewise.fitting.inference.estimates import Level
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models, Space
@@ -52,9 +54,8 @@ def _from_rates(timeline: Timeline) -> tuple[Fit, float, int]:
     space = Space(identified.clock.models, identified.scales)
     likelihood = Likelihood(space, log_likelihood, 4 * len(readings.time), len(readings.units))
     start = space.points(space.standard(rough))[0]
-    cautions = (*identified.cautions, *_understated(freedom, len(readings.units)))
     try:
-        fit = attrs.evolve(Fit.find(likelihood, [start], cautions), freedom=freedom)
+        fit = attrs.evolve(Fit.find(likelihood, [start], identified.cautions), freedom=freedom)
     except NotEstimableError as error:
         raise NotEstimableError(
             f"{error} Here the model is fitted to the units' rates alone, which cannot show the effect of a stress "
@@ -63,16 +64,18 @@ def _from_rates(timeline: Timeline) -> tuple[Fit, float, int]:
     return fit, paths.log_likelihood + fit.log_likelihood, paths.parameters + len(fit.point)
 
 
-def _understated(freedom: int, units: int) -> list[Caution]:
-    """Fitting the clock takes up some of the units' scatter, and the stage that measures it is not told."""
-    if freedom >= 0.95 * (units - 1):
-        return []
-    message = (
-        f"The acceleration model is fitted to the rates of the same {units} units whose scatter is then measured, so "
-        "a bound may hold less often than it claims: with six, a 90 % lower bound on life holds about 87 % of the "
-        "time. If the stress only wavers, give each unit its set point."
-    )
-    return [Caution("optimistic-bound", message)]
+def widening_after(clock: Fit, readings: Readings, level: Level) -> float:
+    """What the second stage's errors must be multiplied by, if the clock was fitted to the same units' rates.
+
+    That stage takes their scatter to have n − 1 degrees of freedom, and it has only the clock's ν. So its standard
+    errors are too small by √(ν / (n − 1)), and its quantile of Student's t is too near.
+    """
+    assumed = len(readings.units) - 1
+    if clock.likelihood.observations != len(readings.units) or clock.freedom >= assumed:
+        return 1.0
+    probability = max(level.each_side, 0.6)
+    quantiles = special.stdtrit(clock.freedom, probability) / special.stdtrit(assumed, probability)
+    return float(np.sqrt(assumed / clock.freedom) * quantiles)
 
 
 def _wavers(timeline: Timeline) -> bool:

@@ -32,7 +32,19 @@ class Candidate:
     weight: float | None = None
     life: Quantity | None = None
     """In use, at the first of `life_at`."""
+    life_in_use: Quantity | None = None
+    """That life, in a table whose `life` is another one or is missing."""
+    life_lower: Quantity | None = None
+    life_upper: Quantity | None = None
+    """With `life_lower`, the bounds on that life if this candidate is true."""
     reason: str | None = None
+    _settings: Models = attrs.field(factory=dict, eq=False, repr=False)
+    """The models themselves, as they were offered."""
+
+
+def is_close(row: Candidate, best: Candidate) -> bool:
+    """Whether a candidate fits about as well as the best."""
+    return row.score is not None and best.score is not None and row.score - best.score <= _EQUALLY_GOOD
 
 
 @attrs.frozen(eq=False)
@@ -55,6 +67,8 @@ class Choice(Generic[T]):
     criterion: Criterion | None = None
     candidates: tuple[Candidate, ...] = ()
     cautions: tuple[Caution, ...] = ()
+    _rivals: tuple[T, ...] = attrs.field(default=(), kw_only=True)
+    """The outcomes of the other close candidates."""
 
 
 def choose(
@@ -84,7 +98,8 @@ def _named(models: Models) -> Candidate:
     """A combination's row, as yet with only its names and its fixed values."""
     settings = [item for model in models.values() for item in _given(model)]
     given = [f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}" for name, value in settings]
-    return Candidate(models={role: model.name for role, model in models.items()}, given=", ".join(given) or None)
+    names = {role: model.name for role, model in models.items()}
+    return Candidate(models=names, given=", ".join(given) or None, settings=models)
 
 
 def _ranked(fitted: list[tuple[Candidate, Contender[T]]], criterion: Criterion) -> Choice[T]:
@@ -99,16 +114,19 @@ def _ranked(fitted: list[tuple[Candidate, Contender[T]]], criterion: Criterion) 
     criterion, score = scores([(each.log_likelihood, each.parameters) for _, each in fitted], criterion, *sizes)
     best, weight = min(score), weights(score)
     order = sorted(range(len(fitted)), key=lambda index: round(score[index] - best, 6))  # ties keep the user's order
-    rows, rivals = [], []
+    rows, outcomes, rivals = [], [], []
     for index in order:
         row, contender = fitted[index]
         lives = contender.lives
         life = lives and Quantity(float(lives.value[0]), lives.unit)
         figures = {"log_likelihood": contender.log_likelihood, "score": score[index], "weight": weight[index]}
-        rows.append(Candidate(models=row.models, given=row.given, life=life, **figures))  # type: ignore[arg-type]
-        if lives and score[index] - best <= _EQUALLY_GOOD:
-            rivals.append((" with ".join(row.models.values()), lives))
-    return Choice(fitted[order[0]][1].outcome, criterion, tuple(rows), _disagreement(rivals) if rivals[1:] else ())
+        rows.append(Candidate(models=row.models, given=row.given, settings=row._settings, life=life, **figures))  # type: ignore[arg-type]
+        if is_close(rows[-1], rows[0]):
+            outcomes.append(contender.outcome)
+            if lives:
+                rivals.append((" with ".join(row.models.values()), lives))
+    cautions = _disagreement(rivals) if rivals[1:] else ()
+    return Choice(outcomes[0], criterion, tuple(rows), cautions, rivals=tuple(outcomes[1:]))
 
 
 def _given(model: Model) -> list[tuple[str, object]]:
@@ -140,7 +158,7 @@ def _disagreement(rivals: list[tuple[str, Quantity]]) -> tuple[Caution, ...]:
         f"{Quantity(lives[i], rivals[i][1].unit)} ({rivals[i][0]})" for i in (lives.argmin(), lives.argmax())
     )
     message = (
-        f"Models that fit about equally well put the same life in use anywhere from {least} to {most}. The bounds "
-        "given are those of the best one alone. Choose the model from the failure mechanism, or test nearer to use."
+        f"Models that fit about equally well put the same life in use anywhere from {least} to {most}. "
+        "Choose the model from the failure mechanism, or test nearer to use."
     )
     return (Caution("model-sensitive", message),)

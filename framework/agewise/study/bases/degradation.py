@@ -11,7 +11,7 @@ from agewise.errors import StudyError
 from agewise.figures.figure import Drawing
 from agewise.figures.readings import paths_figure, residuals_figure
 from agewise.fitting import Clock, Estimate, Fit, Level, Models, Target, Timeline
-from agewise.fitting.degradation.timing import fit_clock
+from agewise.fitting.degradation.timing import fit_clock, widening_after
 from agewise.fitting.inference.bounds import renamed
 from agewise.models import AccelerationModel, Trajectory
 from agewise.study.bases.choice import Choice, Contender, choose
@@ -115,7 +115,8 @@ class Degradation(Estimation[F]):
             raise StudyError("The stress changes during the test. Add `acceleration` and `use`.")
 
         def contend(models: Models) -> Contender[Fit]:
-            return Contender(*fit_clock(self.timeline(readings, models)), len(readings.time))
+            fit, log_likelihood, parameters = fit_clock(self.timeline(readings, models))
+            return Contender(fit, log_likelihood, parameters, len(readings.time))
 
         choice = choose({"trajectory": self.trajectory, "acceleration": self.accelerations()}, contend, self.criterion)
         plain = attrs.evolve(self, interval=renamed(self.interval, "wald" if self.interval == "wald" else "likelihood"))  # type: ignore[arg-type]
@@ -128,9 +129,10 @@ class Degradation(Estimation[F]):
                 kept = attrs.evolve(kept, use=self.use, held={"acceleration": clock}, exposure=readings.exposure)
             return attrs.evolve(findings, acceleration=ModelEstimate.of(clock), use=first["use"], kept=kept)
 
-        stage = ClockStage(first["acceleration"], self.level, second_stage)
+        widening = widening_after(choice.best, readings, self.level)
+        stage = ClockStage(first["acceleration"], self.level, second_stage, choice.candidates, widening)
         findings: Any = stage.findings()
-        findings, cautions = carried(findings, [stage.link(lambda each: each)], self.level)
+        findings, cautions = carried(findings, [stage.link(lambda each: each)], self.level, widening)
         kept = findings._kept
         if kept:
             kept = attrs.evolve(kept, stage=stage, reported=(*kept.reported, *first["kept"].reported, *cautions))

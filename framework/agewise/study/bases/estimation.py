@@ -15,12 +15,13 @@ from agewise.fitting import Clock, Estimate, Fit, Interval, Level, Method, Model
 from agewise.fitting.inference.bounds import renamed
 from agewise.fitting.inference.selection import Criterion
 from agewise.models import PROBABILITY, AccelerationModel, Model
-from agewise.study.analysis import Analysis, computed
+from agewise.study.analysis import Analysis, completed
 from agewise.study.bases.choice import Candidate, Choice, Contender, choose
 from agewise.study.cautions import bound_to, stress_cautions
 from agewise.study.findings import Findings, LifeAt, ModelEstimate, ReliabilityAt
 from agewise.study.fitted import Fitted
 from agewise.study.kept import KeptFit, Prediction, is_shown, labelled, parameter_targets
+from agewise.study.rivals import BoundsFrom
 from agewise.study.settings import Everything, model_kind, replicates_setting, setting
 
 F = TypeVar("F", bound=Findings)
@@ -70,6 +71,8 @@ class UseFindings(Findings):
             f"The data favour {' with '.join(best.models.values())}, which has {100 * (best.weight or 0):.0f} % of "
             f"the weight among {fitted} fitted candidate{'s' * (fitted > 1)}."
         )
+        if self._rivals:
+            choice += f" The bounds span the {len(self._rivals) + 1} that fit about as well."
         return [*sentences, choice]
 
 
@@ -89,6 +92,7 @@ class Estimation(Analysis[F]):
     replicates: int | None = replicates_setting("How many tests to simulate for the bounds.")
     seed: int = setting(0, least=0, help="Of the simulation. The same study always gives the same numbers.")
     criterion: Criterion = setting("aicc", help="How candidates are ranked.")
+    bounds_from: BoundsFrom = setting("close", help="Whether bounds span the close candidates, or are the best one's.")
 
     def __attrs_post_init__(self) -> None:
         self._check_taken(self.use)
@@ -163,10 +167,12 @@ class Estimation(Analysis[F]):
     def fitted(self) -> Fitted:
         """The fit alone, for `agewise.fit`. By default the analysis is run with the quickest bounds, for its fit."""
         quick = attrs.evolve(self, interval=renamed(self.interval, "wald"), predict=())  # type: ignore[arg-type]
-        findings = computed(quick)
+        findings = completed(quick)
         if findings._kept is None:
             raise StudyError(f"{self.name} keeps no fit. Run it with agewise.run.")
-        return Fitted(attrs.evolve(findings._kept, method=self.method), lambda: findings, provisional=True)
+        rivals = [attrs.evolve(rival, method=self.method) for rival in findings._kept.rivals]
+        kept = attrs.evolve(findings._kept, method=self.method, rivals=rivals)
+        return Fitted(kept, lambda: findings, provisional=True)
 
     def _completed(self, findings: F) -> F:
         """The findings with the answers at the stresses of `predict`, and those answers' own warnings."""
