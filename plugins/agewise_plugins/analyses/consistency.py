@@ -7,7 +7,7 @@ from scipy import special
 
 from agewise import Caution, NotEstimableError
 from agewise.data import Array, Groups, Quantity, Readings
-from agewise.fitting import Level, Timeline, fit_paths, shape_parameters
+from agewise.fitting import Level, Paths, Timeline, fit_paths, shape_parameters
 from agewise.models import ConsistencyMetric, Trajectory
 from agewise.study import Comparison, Findings, Sides, replicates_setting, setting
 
@@ -64,8 +64,9 @@ class Consistency(Comparison[ConsistencyFindings]):
     """Whether a test ages a product in the same way as storage does. After Tang et al.
 
     The verdict is inconclusive if either side shows no trend; inconsistent if the trends are opposite, or an F test
-    rejects one shape of trajectory for both; and otherwise consistent. Each test is at 5 %. "Consistent" means that
-    no difference was found, which with few or noisy readings says little.
+    rejects one shape of trajectory for both; and otherwise consistent. Each test is at 5 %, and that of the shape is
+    against the scatter between units. "Consistent" means that no difference was found, which with few units says
+    little.
 
     The paper's metrics are given too, each beside what the same readings score when shuffled. They cannot decide:
     noise scores above 0.95 in gray entropy, and opposite trends have a distance correlation of 1.
@@ -122,26 +123,35 @@ class Consistency(Comparison[ConsistencyFindings]):
             message = f"The trajectory {self.trajectory.name} has no free shape to test, so only trends were compared."
             return None, [Caution("shape-untested", message)]
         apart = [fit_paths(Timeline.of(side, self.trajectory), shared) for side in (sides.natural, sides.accelerated)]
+        natural, accelerated = ({n: float(p.models["trajectory"].values()[n]) for n in shared} for p in apart)
+        cautions = []
+        if len(sides.both.units) > 2:
+            statistic, p_value = _between_units(fit_paths(Timeline.of(sides.both, self.trajectory), shared), sides)
+        else:
+            statistic, p_value = self._against_noise(apart, sides, shared)
+            if p_value < _SIGNIFICANT:
+                message = "With one unit on each side, a difference between the two units is taken for one of ageing."
+                cautions.append(Caution("units-differ", f"{message} Add units to tell those apart."))
+        return ShapeTest(statistic=statistic, p_value=p_value, natural=natural, accelerated=accelerated), cautions
+
+    def _against_noise(self, apart: list[Paths], sides: Sides, shared: list[str]) -> tuple[float, float]:
+        """The F statistic of one shape against the readings' noise, and its p-value."""
         squares, freedoms = np.array([(side.sum_of_squares, side.freedom) for side in apart]).T
         if (freedom := freedoms.sum()) < 1:
             raise NotEstimableError("There are too few readings to test the shape of the curves. Add readings.")
         own = squares / freedoms
-        unequal = (
-            freedoms.all() and abs(special.fdtr(freedoms[0], freedoms[1], own[0] / own[1]) - 0.5) > (1 - _POOLED) / 2
-        )
+        below = special.fdtr(freedoms[0], freedoms[1], own[0] / own[1])
+        unequal = freedoms.all() and 2 * min(below, 1 - below) < _POOLED
         variances = own if unequal else np.full(2, squares.sum() / freedom)
         side_of = 1 - sides.is_natural
-        both = fit_paths(
-            Timeline.of(sides.both, self.trajectory), shared, np.sqrt(variances.min() / variances)[side_of]
-        )
-        gains = np.bincount(side_of, sides.both.units.sums(both.residuals**2)) / variances.min()
-        gains = np.maximum(gains - [side.residuals @ side.residuals for side in apart] / variances, 1e-12)
+        weights = np.sqrt(variances.min() / variances)[side_of]
+        both = fit_paths(Timeline.of(sides.both, self.trajectory), shared, weights)
+        together = np.bincount(side_of, sides.both.units.sums(both.residuals**2)) / variances.min()
+        gains = np.maximum(together - [side.residuals @ side.residuals for side in apart] / variances, 1e-12)
         if unequal:
             freedom = gains.sum() ** 2 / (gains**2 / freedoms).sum()  # Satterthwaite's
-        natural, accelerated = ({n: float(p.models["trajectory"].values()[n]) for n in shared} for p in apart)
         statistic = gains.sum() / len(shared)
-        chance = float(special.fdtrc(len(shared), freedom, statistic))
-        return ShapeTest(statistic=statistic, p_value=chance, natural=natural, accelerated=accelerated), []
+        return statistic, float(special.fdtrc(len(shared), freedom, statistic))
 
     def _scores(self, sides: Sides) -> dict[str, tuple[Score, ...]]:
         natural = _series(sides.natural)
@@ -170,6 +180,32 @@ class Consistency(Comparison[ConsistencyFindings]):
         if self.normalize == "range":
             return np.asarray((series - series.min(axis=-1, keepdims=True)) / np.ptp(series, axis=-1, keepdims=True))
         return series - series[..., :1] if self.normalize == "initial" else series
+
+
+def _between_units(paths: Paths, sides: Sides) -> tuple[float, float]:
+    """The F statistic of the difference between the sides' mean shapes, against the scatter between units.
+
+    It is the square of the two-sample t, with allowance for a side whose readings are the noisier. With several
+    shape parameters, the p-value is Bonferroni's for the one that differs most.
+    """
+    shapes, noise, noise_freedom = paths.departures()  # (units, parameters)
+    members = np.array([sides.is_natural, ~sides.is_natural])
+    counts, freedom = members.sum(axis=1), len(shapes) - 2
+    means = members @ shapes / counts[:, None]
+    scatter = ((shapes - members.T @ means) ** 2).sum(axis=0) / freedom + 1e-14
+    side_noise = members @ noise / counts[:, None]
+    noise_in_scatter = (counts - 1) @ side_noise / freedom
+    noise_in_difference = (1 / counts) @ side_noise
+
+    from_scatter = scatter * (1 / counts).sum()
+    excess = noise_in_difference - noise_in_scatter * (1 / counts).sum()
+    # A shortfall of noise is taken off in proportion, so that the variance stays positive.
+    variance = from_scatter + np.where(excess > 0, excess, excess * scatter / np.maximum(scatter, noise_in_scatter))
+    excess_freedom = max((members @ noise_freedom).min(), 1)
+    satterthwaite = variance**2 / (from_scatter**2 / freedom + excess**2 / excess_freedom)
+    statistics = (means[0] - means[1]) ** 2 / variance
+    p_values = special.fdtrc(1, np.where(excess > 0, satterthwaite, freedom), statistics)
+    return float(statistics[p_values.argmin()]), float(min(len(p_values) * p_values.min(), 1))
 
 
 def _series(readings: Readings) -> list[tuple[Array, Array]]:

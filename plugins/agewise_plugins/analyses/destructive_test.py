@@ -5,7 +5,7 @@ import attrs
 import numpy as np
 from scipy import special
 
-from agewise import NotEstimableError, StudyError
+from agewise import Caution, NotEstimableError, StudyError
 from agewise.data import Array, Quantity, Table, Threshold
 from agewise.fitting import (
     Estimate,
@@ -26,6 +26,7 @@ from agewise.models import POSITIVE, READING, Numbers, Trajectory, parameter, ro
 from agewise.study import Degradation, DegradationFindings, setting
 
 _SCATTER = Numbers.of(noise=parameter(unit=READING, domain=POSITIVE, typical=(0.01, 1)))
+_SIGNIFICANT = 0.05
 _ZERO_CELSIUS = 273.15
 
 
@@ -149,4 +150,40 @@ def _fit(timeline: Timeline, threshold: Threshold) -> Fit:
             trajectory=models["trajectory"], noise=models["scatter"]["noise"], threshold=threshold, guess=guess
         )
 
-    return attrs.evolve(fit, law=law, units=count)
+    return _allowing_for_pulls(attrs.evolve(fit, law=law, units=count), timeline)
+
+
+def _allowing_for_pulls(fit: Fit, timeline: Timeline) -> Fit:
+    """The fit with a warning and wider bounds, if the pulls' means lie further from it than their specimens explain.
+
+    A pull is the specimens of one time and stress. The test is the F test of lack of fit against pure error.
+    """
+    readings = timeline.readings
+    level = np.where(readings.time > 0, readings.history.level_of_row, -1)
+    pull = np.unique(np.array([readings.time, level]), axis=1, return_inverse=True)[1].ravel()
+    residuals = readings.value - fit.models["trajectory"].above(0.0, timeline.ages(fit.models))[0]
+    sizes = np.bincount(pull)
+    means = np.bincount(pull, residuals) / sizes
+    freedoms = np.array([len(sizes) - (len(fit.point) - 1), len(pull) - len(sizes)])
+    if freedoms.min() < 1:
+        return fit
+    mean_squares = np.array([sizes @ means**2, ((residuals - means[pull]) ** 2).sum()]) / freedoms
+    variance = fit.models["scatter"]["noise"] ** 2
+    p_value = special.fdtrc(freedoms[0], freedoms[1], mean_squares[0] / (mean_squares[1] + 1e-6 * variance))
+    if not (p_value < _SIGNIFICANT and mean_squares[0] > variance):
+        return fit
+    # How many times the variances of the estimates are those that the likelihood gives.
+    of_trajectory = mean_squares[0] / variance
+    of_noise = max(freedoms @ mean_squares**2 / variance**2 / len(pull), 1)
+    ratios = np.array([of_noise if role == "scatter" else of_trajectory for role, _ in fit.space.free])
+    message = (
+        f"The pulls' means lie further from the fitted curve than their own scatter explains (p = {p_value:.2g}), so "
+        "the bounds are taken from those means. Either each pull shares an error, as from its oven or its day of "
+        "measuring, or the trajectory or the acceleration model is wrong: look at the residuals."
+    )
+    return attrs.evolve(
+        fit,
+        further_error=np.sqrt(ratios - 1)[:, None] * fit.basis,
+        further_freedom=freedoms[0],
+        cautions=(*fit.cautions, Caution("lack-of-fit", message)),
+    )

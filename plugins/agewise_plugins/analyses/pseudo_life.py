@@ -60,8 +60,8 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
     unit's life. Those lives, with any real `failures`, are then analysed as in a life test. A unit whose curve
     never crosses counts as a survivor at its last reading.
 
-    The bounds treat the pseudo-lives as if they had been seen. That is fair when each unit has many readings
-    with little noise, and its crossing is not far beyond them.
+    The bounds count the error of each unit's own fit. Noise also widens the fitted spread of lives, so with noisy
+    readings prefer mixed-effects.
     """
 
     name = "pseudo-life"
@@ -97,7 +97,15 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
         lives, count = choice.best, len(readings.units)
         history = History.of({}, count) if clock else readings.history.take(readings.units.last)
         data = LifeData(
-            lives.start, lives.end, np.ones(count), np.zeros(count), history, readings.time_unit, readings.recorded_unit
+            lives.start,
+            lives.end,
+            np.ones(count),
+            np.zeros(count),
+            history,
+            readings.time_unit,
+            readings.recorded_unit,
+            names=np.array(readings.names),
+            log_errors=_log_errors(lives),
         )
         assessor = attrs.evolve(self, acceleration=(), use={}) if clock else self
         found = assessor.assess(data.followed_by(real) if real else data)
@@ -155,6 +163,12 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
         # A survivor that has readings is already counted, by its pseudo-life.
         keep = data.failed | ~read
         return data.take(keep) if keep.any() else None, failed
+
+
+def _log_errors(lives: _Lives) -> Array:
+    """The standard error of each ln pseudo-life, from the scatter of its own readings."""
+    errors, _ = lives.paths.errors(lambda each: np.log(crossing(each, lives.threshold)))
+    return np.where((lives.start == lives.end) & np.isfinite(errors), errors, 0)
 
 
 def _with_stresses(failures: Table, readings: Readings) -> Table:

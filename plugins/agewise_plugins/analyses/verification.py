@@ -113,7 +113,8 @@ class Verification(Comparison[VerificationFindings]):
         root = np.sqrt(max(slow + fast - slow * fast, 0))
         reach = np.abs(np.log([max(1 - fast, 0) / (1 + root), (1 + root) / np.float64(max(1 - slow, 0))])) / power
         if shape_parameters(self.trajectory):
-            gradient = Target(lambda models: log_factor(paths.own(models))).gradient(fit := paths.fit())
+            fit = paths.between_units() if len(sides.both.units) > 2 else paths.fit()
+            gradient = Target(lambda models: log_factor(paths.own(models))).gradient(fit)
             reach = np.hypot(reach, special.stdtrit(fit.freedom, self.level.each_side) * np.linalg.norm(gradient))
         lower, upper = np.exp(centre + reach * [-1, 1])
         return Estimate(np.exp(centre), lower, upper if self.sides == "both" else None, domain=POSITIVE), cautions

@@ -21,7 +21,8 @@ def aged(seed=0, noise=0.01):
 
 def test_the_joint_factor_and_its_profile_interval_are_scipys():
     paths = aged()
-    found = analyse("aged-product", data=readings(TIMES, paths), test_start="1000 h", threshold={"change": 3})
+    settings = {"test_start": "1000 h", "threshold": {"change": 3}, "interval": "likelihood"}
+    found = analyse("aged-product", data=readings(TIMES, paths), **settings)
 
     def fitted(factor):
         def squares(exponent):

@@ -213,7 +213,10 @@ def test_logged_temperatures_give_the_energy_of_their_set_points(method):
     found = analyse(method, data=data, threshold=2, interval="wald", **OVEN, **settings)
     assert found.acceleration["activation_energy"].value == pytest.approx(0.7, abs=0.01)
     assert found.life[1].value == pytest.approx(2e5, rel=0.05)
-    assert any(each.code == "optimistic-bound" and "same 9 units" in each.message for each in found.warnings)
+    # The clock takes one degree of freedom from the units' scatter, as a regression on the set points does.
+    data = readings(TIMES, paths, temperature=celsius)
+    logged, steady = found.life[1], analyse(method, data=data, threshold=2, interval="wald", **OVEN, **settings).life[1]
+    assert logged.lower / logged.value < 1.01 * steady.lower / steady.value
 
 
 def test_shared_steps_at_several_voltages_are_sent_to_an_analysis_that_can_fit_them():

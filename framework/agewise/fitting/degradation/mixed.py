@@ -4,18 +4,21 @@ Each unit's integral is taken by adaptive Gauss-Hermite quadrature about its mod
 the path is linear in its normal parameters, one step finds the mode and one node is exact.
 """
 
+import functools
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
 from agewise.data import Array, Threshold
-from agewise.errors import NotEstimableError
+from agewise.data.arrays import Indices, Mask
+from agewise.errors import Caution, NotEstimableError, StudyError
+from agewise.fitting.degradation.between_units import LinearMixed
 from agewise.fitting.degradation.paths import fit_one_path
 from agewise.fitting.degradation.population import Population, PopulationLife, normal_nodes
-from agewise.fitting.degradation.timeline import ROLE, Timeline, life_guess, settled
+from agewise.fitting.degradation.timeline import ROLE, Timeline, life_guess, settled, with_probes
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models, Space
@@ -24,6 +27,7 @@ from agewise.fitting.numerics.least_squares import Residuals, gauss_newton, line
 from agewise.models import POSITIVE, READING, Numbers, parameter
 
 SCATTER = "scatter"
+_STEP = 1e-5  # of a central difference
 
 
 @attrs.frozen(eq=False)
@@ -64,8 +68,9 @@ class MixedModel:
         """The maximum of the marginal likelihood. Life is the age at which a unit's noise-free path crosses."""
         timeline, readings = self.timeline, self.timeline.readings
         self._check_enough_data()
+        cautions = [*timeline.survey.cautions, *self._tied_to_the_time_unit()]
         likelihood = self._likelihood()
-        fit = Fit.find(likelihood, self._starts(likelihood), timeline.survey.cautions)
+        fit = Fit.find(likelihood, self._starts(likelihood), cautions)
         ages = timeline.ages(fit.models)
         threshold = settled(threshold, fit.models[ROLE], ages.min(), ages.max())
         guess = life_guess(fit.models[ROLE], threshold, ages.max())
@@ -73,7 +78,9 @@ class MixedModel:
         def law(models: Models) -> PopulationLife:
             return PopulationLife(population=self.population(models), threshold=threshold, guess=guess)
 
-        return attrs.evolve(fit, units=len(readings.units), law=law)
+        # Each of the clock's parameters, like the mean, takes one degree of freedom from between the units.
+        has_freedom = len(readings.units) > 1 + len(timeline.survey.start)
+        return attrs.evolve(fit, units=len(readings.units), law=law, pivots=self._pivots(fit) if has_freedom else None)
 
     def paths(self, models: Models) -> Any:
         """The trajectory with a row for each unit: its likeliest path."""
@@ -81,6 +88,52 @@ class MixedModel:
             modes, _ = self._modes(models, self._residuals(models, self.timeline.readings.value))
             values = self.population(models).values(modes)
         return models[ROLE].with_values({name: value.T for name, value in values.items()})
+
+    def _pivots(self, fit: Fit) -> Callable[[np.random.Generator, int], Array]:
+        """Draws of points whose quantiles are bounds, from the linear model about the estimate."""
+        is_fixed, noise, entries = self._places(fit.space)
+        linearised_model = functools.cache(lambda: self._linearised(fit))
+
+        def pivots(random: np.random.Generator, count: int) -> Array:
+            changes, noises, covariances = linearised_model().draws(random, count)
+            variances, axes = np.linalg.eigh(covariances)
+            points = np.tile(fit.point, (count, 1))
+            points[:, is_fixed] += changes
+            points[:, noise] = np.log(noises)
+            points[:, entries] = axes * np.sqrt(np.maximum(variances, 0))[:, None] @ axes.mT
+            return points
+
+        return pivots
+
+    def _places(self, space: Space) -> tuple[Mask, int, Indices]:
+        """Which coordinates are fixed effects; that of the noise; and the (q, q) ones of the covariance's root."""
+        keys, effects = list(space.free), range(len(self.varying))
+        entries = [[keys.index((SCATTER, self._entry(i, j))) for j in effects] for i in effects]
+        return np.array([role != SCATTER for role, _ in keys]), keys.index((SCATTER, "noise")), np.array(entries)
+
+    def _linearised(self, fit: Fit) -> LinearMixed:
+        """The model about the estimate and each unit's likeliest effects, with readings in units of their size."""
+        readings, space = self.timeline.readings, fit.space
+        is_fixed, noise, entries = self._places(space)
+        modes, _ = self._modes(fit.models, self._residuals(fit.models, readings.value))
+        root = fit.point[entries]
+        effects = np.einsum("ij,jtu->itu", root, modes)
+        point = fit.point.copy()
+        point[entries] = np.eye(len(root))  # so that a unit's normals are its effects themselves
+
+        def path(point: Array, effects: Array) -> Array:
+            models = space.models_at(point[None])
+            above = self._path(self.population(models), effects, self.timeline.ages(models), readings.value[0])
+            return np.asarray(above[0] / space.size)
+
+        steps = _STEP * np.eye(len(point))[is_fixed]
+        fixed = np.array([path(point + step, effects) - path(point - step, effects) for step in steps]) / (2 * _STEP)
+        shifts = _STEP * np.eye(len(root))[..., None, None]
+        random = np.array([path(point, effects + each) - path(point, effects - each) for each in shifts]) / (2 * _STEP)
+        residuals = (readings.value - readings.value[0]) / space.size - path(point, effects)
+        response = residuals + (random * readings.units.repeated(effects[:, 0])).sum(axis=0)
+        fixed = fixed.reshape(len(steps), len(response))
+        return LinearMixed.of(fixed, random, response, readings.units, root / np.exp(fit.point[noise]))
 
     def _check_enough_data(self) -> None:
         units, effects = self.timeline.readings.units, len(self.varying)
@@ -91,6 +144,24 @@ class MixedModel:
                 f"with more than {effects} reading{plural} each. Add data, list less under `random`, or analyse single "
                 "readings as a destructive test."
             )
+
+    def _tied_to_the_time_unit(self) -> list[Caution]:
+        """A warning if a parameter that all units share would vary between them in another unit of time.
+
+        The model then depends on that unit, so it is refused in any but the data's own.
+        """
+        readings, probed = self.timeline.readings, with_probes(self.timeline.trajectory)
+        shuffled = probed.with_values({name: 1.1 * probed.values()[name] for name in self.varying})
+        first, second = probed.stretched(2.0).values(), shuffled.stretched(2.0).values()
+        tied = " and ".join(name for name in first if name not in self.varying and np.any(first[name] != second[name]))
+        if not tied:
+            return []
+        cause = f"With one {tied} for all units, their paths meet at an age of one unit of time"
+        if readings.time_unit != readings.recorded_unit:
+            raise StudyError(
+                f"{cause}, so `time_unit` would change the model. Add {tied} to `random`, or remove `time_unit`."
+            )
+        return [Caution("assumed-parameter", f"{cause}. Unless that is so, add {tied} to `random`.")]
 
     def _entry(self, i: int, j: int) -> str:
         """The name of an entry of the covariance's square root."""

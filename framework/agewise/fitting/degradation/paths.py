@@ -1,7 +1,7 @@
 """Least-squares paths: each unit has its own values of some parameters, and all share the rest."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import attrs
@@ -14,11 +14,13 @@ from agewise.fitting.degradation.timeline import ROLE, Timeline, with_probes
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models, Space
-from agewise.fitting.numerics.least_squares import gauss_newton, project
+from agewise.fitting.numerics.algebra import cholesky, forward
+from agewise.fitting.numerics.least_squares import gauss_newton
 from agewise.models import Trajectory
 from agewise.models.linearity import same
 
 _MOST_ROUGH = 600  # readings: a rough fit to more takes a sample of about 500
+_STEP = 1e-4  # of a central difference in the shared parameters
 _EXACT = 1e-7  # of the readings' size: a smaller scatter is taken as this, which keeps a likelihood finite
 
 
@@ -75,27 +77,70 @@ class Paths:
         fit = Fit.find(likelihood, [self._point], self.timeline.survey.cautions)
         return attrs.evolve(fit, freedom=freedom)
 
-    def errors(self, name: str) -> tuple[Array, Array]:
-        """The standard error of each unit's value of a parameter, from its own scatter; and its degrees of freedom."""
-        units, own = self.timeline.readings.units, self._problem.own
-        jacobian = self._jacobian()
-        _, unexplained = project([jacobian[other] for other in own if other != name], jacobian[name], units)
-        freedom = units.counts - len(own)
+    def errors(self, name: str | Callable[[Trajectory], Array]) -> tuple[Array, Array]:
+        """The standard error of each unit's value of a parameter, from its own scatter; and its degrees of freedom.
+
+        In place of a name it takes any function of `each` that has a value for each unit, such as a life.
+        """
+        function = name if callable(name) else lambda each: each.values()[name]
+        units, jacobian = self.timeline.readings.units, self._jacobian()
+        freedom = units.counts - len(jacobian)
+        if not jacobian:
+            return np.zeros(len(units)), freedom
+        gradients = np.array([_derivative(function, self.each, own).ravel() for own in jacobian])
+        factors = cholesky(_cross_products(np.array(list(jacobian.values())), units))
         variance = units.sums(self.residuals**2) / np.maximum(freedom, 1)
-        return np.sqrt(variance / units.sums(unexplained**2)), freedom
+        return np.sqrt(variance * (forward(factors, gradients) ** 2).sum(axis=0)), freedom
+
+    def between_units(self) -> Fit:
+        """The shared parameters as a fit whose error comes from the scatter between units, of which it needs two.
+
+        The covariance is the jackknife's, with each unit left out by one Gauss-Newton step. It has n − 1 degrees of
+        freedom, and holds even if the units differ in what they are taken to share.
+        """
+        fit, count = self.fit(), len(self.timeline.readings.units)
+        gradients, information = self._shared_equations()
+        others = information.sum(axis=0) - information
+        steps = (np.linalg.pinv(others, hermitian=True) @ gradients[..., None])[..., 0]
+        steps -= steps.mean(axis=0)
+        # With fewer units than parameters the jackknife's covariance is singular, so a trace of the usual one is added.
+        basis = np.linalg.cholesky((count - 1) / count * steps.T @ steps + 1e-8 * fit.basis @ fit.basis.T)
+
+        def log_likelihood(models: Models, _: None) -> Array:
+            distances = np.linalg.solve(basis, (fit.space.points(fit.space.standard(models)) - fit.point).T)
+            return np.asarray(-(count - 1) / 2 * np.log1p((distances**2).sum(axis=0) / (count - 1)))
+
+        likelihood = attrs.evolve(fit.likelihood, function=log_likelihood)
+        return attrs.evolve(fit, likelihood=likelihood, basis=basis, log_likelihood=0.0, freedom=count - 1)
+
+    def departures(self) -> tuple[Array, Array, Array]:
+        """How far each unit alone would move the shared parameters, by one Gauss-Newton step on their working scales.
+
+        Gives the (units, parameters) steps, their variances from the unit's own noise, and its degrees of freedom.
+        """
+        units = self.timeline.readings.units
+        gradients, information = self._shared_equations()
+        inverses = np.linalg.pinv(information, hermitian=True)
+        steps = -(inverses @ gradients[..., None])[..., 0]
+        squares = np.maximum(units.sums(self.residuals**2) + (steps * gradients).sum(axis=1), 0)
+        freedom = units.counts - len(self._problem.own) - len(self._point)
+        variance = squares / np.maximum(freedom, 1)
+        return steps, variance[:, None] * np.diagonal(inverses, axis1=1, axis2=2), freedom
+
+    def _shared_equations(self) -> tuple[Array, Array]:
+        """For each unit, Jᵀr and JᵀJ, where J is the Jacobian of its residuals r by the shared parameters."""
+        units, space, steps = self.timeline.readings.units, self._problem.space, _STEP * np.eye(len(self._point))
+        _, above = self._problem.solve(space.models_at(self._point + steps))
+        _, below = self._problem.solve(space.models_at(self._point - steps))
+        jacobian = (above - below) / (2 * _STEP)
+        return units.sums(jacobian * self.residuals).T, _cross_products(jacobian, units).transpose(2, 0, 1)
 
     def _jacobian(self) -> dict[str, Array]:
         """The derivative of each fitted reading by each of its unit's own parameters."""
         units, ages = self.timeline.readings.units, self.timeline.ages(self.models)[0]
         values = {name: units.repeated(self.each.values()[name].ravel()) for name in self._problem.own}
         by_row = self.each.with_values(values)
-        jacobian = {}
-        for name, value in values.items():
-            step = 1e-6 * np.where(value == 0, 1, np.abs(value))
-            above = by_row.with_values({name: value + step}).evaluate("reading", ages)
-            below = by_row.with_values({name: value - step}).evaluate("reading", ages)
-            jacobian[name] = (above - below) / (2 * step)
-        return jacobian
+        return {name: _derivative(lambda each: each.evaluate("reading", ages), by_row, name) for name in values}
 
     def own(self, models: Models) -> Trajectory:
         """The trajectory with (trials, units) values, for trials of the shared parameters."""
@@ -204,6 +249,20 @@ def fit_one_path(timeline: Timeline) -> Paths:
     linear = [name for name in timeline.trajectory.free() if name in timeline.trajectory.form.linear]
     paths = _fitted(timeline, _one_group(timeline), linear, 1e-6)
     return attrs.evolve(paths, models={**paths.models, ROLE: paths.each})
+
+
+def _derivative(function: Callable[[Trajectory], Array], trajectory: Trajectory, name: str) -> Array:
+    """That of a function of a trajectory by one parameter, which may hold an array, by a central difference."""
+    value = trajectory.values()[name]
+    step = 1e-6 * np.where(value == 0, 1, np.abs(value))
+    above = function(trajectory.with_values({name: value + step}))
+    below = function(trajectory.with_values({name: value - step}))
+    return np.asarray((above - below) / (2 * step))
+
+
+def _cross_products(columns: Array, units: Groups) -> Array:
+    """The (k, k, units) sums of products of (k, rows) columns."""
+    return units.sums(columns[:, None] * columns)
 
 
 def _one_group(timeline: Timeline) -> Groups:

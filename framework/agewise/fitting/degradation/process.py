@@ -2,9 +2,10 @@
 
 import attrs
 import numpy as np
+from scipy import special
 
 from agewise.data import Array, Readings, Threshold, format_number
-from agewise.errors import DataError
+from agewise.errors import Caution, DataError
 from agewise.fitting.degradation.passage import PassageLife, change_by, process_about
 from agewise.fitting.degradation.paths import fit_one_path
 from agewise.fitting.degradation.steps import PROCESS, Pooled, Steps
@@ -12,7 +13,10 @@ from agewise.fitting.degradation.timeline import ROLE, Timeline, with_probes
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models, Space
+from agewise.fitting.numerics.least_squares import project
 from agewise.models import DegradationProcess, Trajectory
+
+_VARIATION = "rate_variation"  # the name of the parameter by which any process lets its units' rates differ
 
 
 def fit_process(timeline: Timeline, process: DegradationProcess, threshold: Threshold) -> Fit:
@@ -38,7 +42,55 @@ def fit_process(timeline: Timeline, process: DegradationProcess, threshold: Thre
     # Where units differ in rate, more readings tell no more about that than the number of units allows.
     units_differ = any(declared.optional for declared in space.free.values())
     fit = attrs.evolve(fit, units=len(steps.units) if units_differ else len(steps.ends))
+    fit = attrs.evolve(fit, cautions=(*fit.cautions, *_units_differ(fit, pooled)))
     return _with_life(fit, timeline, steps, threshold)
+
+
+def _units_differ(fit: Fit, pooled: Pooled) -> list[Caution]:
+    """The F test of a rate for each unit, unless the process already lets rates vary.
+
+    Each increment is divided by the root of its span, which gives all of them about the same variance.
+    """
+    process, steps = fit.models[PROCESS], pooled.steps
+    if process.values().get(_VARIATION):
+        return []
+    size = len(fit.point)
+    points = fit.point + 1e-4 * np.vstack([np.zeros(size), fit.basis.T])
+    increments = pooled.increments(fit.space.models_at(points))
+    means = np.broadcast_to(increments.mean, (size + 1, len(steps.change)))
+    scale = np.sqrt(increments.span[0])
+    residuals = (pooled.direction * steps.change - means[0]) / scale
+    jacobian = (means[1:] - means[0]) / 1e-4 / scale
+
+    def left_by(columns: Array, target: Array) -> tuple[float, int]:
+        """The residual sum of squares of a regression, and its rank. A column of rounding error is passed over."""
+        axes, lengths, _ = np.linalg.svd(columns.T, full_matrices=False)
+        axes = axes[:, lengths > 1e-3 * np.linalg.norm(jacobian)]
+        return float(target @ target - ((target @ axes) ** 2).sum()), axes.shape[1]
+
+    if not (size and np.isfinite(jacobian).all() and np.isfinite(residuals).all()):
+        return []
+    common, common_rank = left_by(jacobian, residuals)
+    _, beside_rates = project([means[0] / scale], np.vstack([jacobian, residuals]), steps.units)
+    within, own_rank = left_by(beside_rates[:-1], beside_rates[-1])
+    between_freedom = len(steps.units) + own_rank - common_rank
+    within_freedom = len(residuals) - len(steps.units) - own_rank
+    if between_freedom < 1 or within_freedom < 1 or not within > 0:
+        return []
+    p_value = special.fdtrc(
+        between_freedom, within_freedom, (common - within) / between_freedom / within * within_freedom
+    )
+    if not p_value < 0.05:
+        return []
+    if _VARIATION in process.parameters():
+        remedy = f'Set process = {{ model = "{process.name}", {_VARIATION} = "fit" }}.'
+    else:
+        remedy = f'Choose a process that has `{_VARIATION}`, and set that to "fit".'
+    message = (
+        f"Some units drift steadily faster than others (p = {p_value:.2g}), which this process does not allow. So it "
+        f"makes the early failures too late, and its bounds too near. {remedy}"
+    )
+    return [Caution("units-differ", message)]
 
 
 def _check_one_way(readings: Readings, steps: Steps, process: DegradationProcess, direction: int) -> None:

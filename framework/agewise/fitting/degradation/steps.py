@@ -126,7 +126,7 @@ class Pooled:
     def log_likelihood(self, models: Models, data: Array) -> Array:
         """One value for each trial."""
         if not self.condensed:
-            total = models[PROCESS].evaluate("log_likelihood", data, self._increments(models), trial=True)
+            total = models[PROCESS].evaluate("log_likelihood", data, self.increments(models), trial=True)
             return np.asarray(total + self.jacobian)
         pairs = np.moveaxis(data.reshape(-1, *data.shape[-2:]), 1, 0)
         first, second = models[PROCESS].evaluate("log_density", pairs, *self._kinds(models), trial=True)
@@ -134,14 +134,15 @@ class Pooled:
 
     def simulate(self, models: Models, random: np.random.Generator, count: int) -> Array:
         """`count` samples like `data`."""
-        increments = self._increments(models)
+        increments = self.increments(models)
         shape = (count, len(self.kind_of_step))
         repeated = attrs.evolve(
             increments, mean=np.broadcast_to(increments.mean, shape), span=np.broadcast_to(increments.span, shape)
         )
         return self.data(models[PROCESS].evaluate("draw_paths", random, repeated))
 
-    def _increments(self, models: Models) -> Increments:
+    def increments(self, models: Models) -> Increments:
+        """The (trials, steps) means and spans."""
         mean, span = (each.take(self.kind_of_step, axis=-1) for each in self._kinds(models))
         return Increments(mean, span, self.steps.units, self.steps.measured)
 

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from agewise.data import Array, Conditions, Readings, Threshold
-from agewise.errors import DataError
+from agewise.errors import DataError, StudyError
 from agewise.fitting.clock import Clock
 from agewise.fitting.identifiability import Identifiability
 from agewise.fitting.inference.space import Models, Space
@@ -39,6 +39,7 @@ class Timeline:
         use: Conditions | None = None,
     ) -> Self:
         """Check that the models have a meaning for these readings. With no acceleration model, age is time."""
+        _check_given_values(trajectory, readings)
         trajectory = trajectory.in_time_unit(readings.time_unit, beside=readings.recorded_unit)
         trajectory = trajectory.for_readings(readings.value_unit, logarithmic=readings.logarithmic)
         typical = with_probes(trajectory)
@@ -73,6 +74,22 @@ class Timeline:
         """The free parameters of a trajectory, of the clock, and of any other models by their roles."""
         models = {ROLE: trajectory, **others, **self.survey.clock.models}
         return Space(models, self.survey.scales, {ROLE: self.typical_age}, self.readings.size)
+
+
+def _check_given_values(trajectory: Trajectory, readings: Readings) -> None:
+    """A value such as the reading at one unit of time must not change its meaning with the unit of the result."""
+    own_unit = trajectory.time_unit or readings.recorded_unit
+    if own_unit == readings.time_unit:
+        return
+    stretched = with_probes(trajectory).stretched(2.0).values()
+    for name, value in trajectory.values().items():
+        if value is None or "{time}" in trajectory.parameters()[name].unit or np.all(stretched[name] == value):
+            continue
+        if trajectory.time_unit is None or np.ptp(stretched[name]):
+            raise StudyError(
+                f"The {name} that is given for the trajectory {trajectory.name} depends on the unit of time. Set "
+                f'time_unit = "{own_unit}", or leave the {name} out.'
+            )
 
 
 def with_probes(trajectory: Trajectory) -> Trajectory:

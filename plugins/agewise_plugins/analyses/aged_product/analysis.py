@@ -2,15 +2,29 @@ from typing import Literal
 
 import attrs
 import numpy as np
+from scipy import special
 
 from agewise import Caution, NotEstimableError
 from agewise.data import Array, Quantity, Readings, Table, Threshold
 from agewise.figures import Axis, Figure, paths_figure
-from agewise.fitting import Estimate, Method, Models, Target, estimate
+from agewise.fitting import Estimate, Fit, Method, Models, Target, crossing, estimate, settled
 from agewise.models import POSITIVE, Trajectory
 from agewise.study import Analysis, Contender, ModelEstimate, choose, setting
 from agewise_plugins.analyses.aged_product.estimators import Ageing, joint, on_one_clock, two_stage
 from agewise_plugins.analyses.aged_product.findings import AgedFindings, AgedUnit, Alternative
+
+_STEP = 1e-3  # of a central difference, in standard errors
+
+
+@attrs.frozen
+class _Bounds:
+    """The factor and the trajectory's shared parameters, and how their bounds were found."""
+
+    factor: Estimate
+    shared: dict[str, Estimate]
+    interval: str
+    cautions: list[Caution]
+    fit: Fit | None
 
 
 @attrs.frozen(kw_only=True)
@@ -36,8 +50,13 @@ class AgedProduct(Analysis[AgedFindings]):
         None, domain=POSITIVE, help="The test's length. By default, to its last reading."
     )
     time_unit: str | None = setting(None, help="The unit of times in the result. By default, the data's.")
-    interval: Literal["auto", "wald", "likelihood"] = setting("auto", help="How the joint factor's bounds are found.")
+    interval: Literal["auto", "wald", "likelihood"] = setting(
+        "auto", help="For the joint factor: from how units differ, or from the noise alone."
+    )
     criterion: Literal["aicc", "aic", "bic"] = setting("aicc", help="How trajectories are ranked.")
+    bounds_from: Literal["close", "best"] = setting(
+        "close", help="Whether bounds span the close trajectories, or are the best one's."
+    )
 
     def compute(self) -> AgedFindings:
         readings = Readings.from_table(self.data, time_unit=self.time_unit).changing()
@@ -57,19 +76,20 @@ class AgedProduct(Analysis[AgedFindings]):
 
         choice = choose({"trajectory": self.trajectory}, contend, self.criterion)
         best = choice.best
-        factor, shared, interval, cautions = self._bounds(best)
+        bounds = self._bounds(best)
+        factor = bounds.factor
         equivalent = [each and start + each * duration for each in (factor.value, factor.lower, factor.upper)]
-        cautions += _life_cautions(best, start + best.factor * duration)
+        cautions = [*bounds.cautions, *_life_cautions(best, start + best.factor * duration)]
         comparison = [_beside(each, best, start, duration, unit) for each in alternatives]
         return AgedFindings(
             time_unit=unit,
             estimator=self.estimator,
-            interval=interval,
+            interval=bounds.interval,
             acceleration_factor=factor,
             equivalent_life=Estimate(*equivalent, unit=unit, domain=POSITIVE),
-            trajectory=ModelEstimate.of(best.paths.models["trajectory"], shared, readings.value_unit),
+            trajectory=ModelEstimate.of(best.paths.models["trajectory"], bounds.shared, readings.value_unit),
             log_likelihood=choice.candidates[0].log_likelihood or 0.0,
-            units=_units(best),
+            units=_units(best, self._lives(best, bounds.fit)),
             comparison=tuple(comparison) if len(comparison) > 1 else (),
             candidates=choice.candidates,
             figures=[lambda _: self._figure(readings, tested, start, best)],
@@ -86,26 +106,57 @@ class AgedProduct(Analysis[AgedFindings]):
             )
         return np.asarray(tested)
 
-    def _bounds(self, best: Ageing) -> tuple[Estimate, dict[str, Estimate], str, list[Caution]]:
-        """The factor, the trajectory's shared parameters, the interval method, and warnings."""
+    def _bounds(self, best: Ageing) -> _Bounds:
         if self.estimator == "two-stage":
             message = (
                 "The published two-stage ratio is a factor on time only if the path is a line, and it has no interval. "
                 'Prefer estimator = "joint".'
             )
-            return Estimate(best.factor), {}, "none", [Caution("published-estimator", message)]
-        fit = best.paths.fit()
+            return _Bounds(Estimate(best.factor), {}, "none", [Caution("published-estimator", message)], None)
+        count = len(best.paths.timeline.readings.units)
+        between_units = self.interval == "auto" and count > 1
+        fit = best.paths.between_units() if between_units else best.paths.fit()
         targets = {
             name: Target.of(lambda models, role=role, name=name: models[role].values()[name], declared.domain)  # type: ignore[misc]
             for (role, name), declared in fit.space.free.items()
         }
-        bounds = estimate(fit, targets, Method(self.level, self.interval))
+        bounds = estimate(fit, targets, Method(self.level, "wald" if between_units else self.interval))
         factor = bounds.estimates.pop("speed")
         cautions = []
+        if not between_units:
+            remedy = 'Use interval = "auto".' if count > 1 else "Test more than one."
+            message = (
+                f"The interval takes every unit to have the same factor, and is too narrow if they differ. {remedy}"
+            )
+            cautions.append(Caution("optimistic-bound", message))
         if (factor.lower or 0) <= 1:
             message = "The interval admits a factor of 1 or less: the data do not show that the test sped ageing up."
             cautions.append(Caution("no-acceleration", message))
-        return factor, bounds.estimates, bounds.interval, cautions
+        return _Bounds(factor, bounds.estimates, "between-units" if between_units else bounds.interval, cautions, fit)
+
+    def _lives(self, ageing: Ageing, fit: Fit | None) -> dict[str, Estimate]:
+        """Each unit's life. The errors of the shared `fit` and of the unit's own add in quadrature, in ln life."""
+        paths, readings = ageing.paths, ageing.paths.timeline.readings
+        lives = {name: Estimate(life, unit=readings.time_unit) for name, life in ageing.lives.items()}
+        if fit is None or self.threshold is None:
+            return lives
+        ages = paths.timeline.ages(paths.models)
+        threshold = settled(self.threshold.for_readings(readings.value_unit), paths.each, ages.min(), ages.max())
+
+        def log_lives(each: Trajectory) -> Array:
+            return np.log(crossing(each, threshold))
+
+        own_errors, _ = paths.errors(log_lives)
+        steps = _STEP * fit.basis.T
+        above, below = (log_lives(paths.own(fit.space.models_at(fit.point + each))) for each in (steps, -steps))
+        shared_errors = np.linalg.norm((above - below) / (2 * _STEP), axis=0)
+        quantiles = special.stdtrit([paths.freedom, fit.freedom], self.level.each_side)
+        ratios = np.exp(np.hypot(quantiles[0] * own_errors, quantiles[1] * shared_errors))
+        for name, ratio in zip(readings.names, ratios, strict=True):
+            if (life := lives[name].value) and np.isfinite(ratio):
+                upper = life * ratio if self.sides == "both" else None
+                lives[name] = Estimate(life, life / ratio, upper, unit=readings.time_unit, domain=POSITIVE)
+        return lives
 
     def _figure(self, readings: Readings, tested: Array, start: float, best: Ageing) -> Figure:
         """The units that have a natural path, with the test's times turned into natural ones."""
@@ -118,11 +169,11 @@ class AgedProduct(Analysis[AgedFindings]):
         return attrs.evolve(figure, title="Storage and test on one clock", x=axis)
 
 
-def _units(ageing: Ageing) -> tuple[AgedUnit, ...]:
+def _units(ageing: Ageing, lives: dict[str, Estimate]) -> tuple[AgedUnit, ...]:
     readings = ageing.paths.timeline.readings
     paths = ModelEstimate.of_rows(ageing.paths.each, len(readings.names), readings.value_unit)
     return tuple(
-        AgedUnit(unit=name, life=Estimate(ageing.lives.get(name), unit=readings.time_unit), trajectory=path)
+        AgedUnit(unit=name, life=lives.get(name, Estimate(None, unit=readings.time_unit)), trajectory=path)
         for name, path in zip(readings.names, paths, strict=True)
     )
 
