@@ -22,7 +22,14 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*) ?(.*)\n((?s:.*?))^```", re.MULTILINE)
 # These install, or take minutes. `.ci/run` runs the first four, and the pages that cite the rest give their output.
-ELSEWHERE = {"make demo", "make test", "pip install .", "make benchmarks", "python benchmarks/bounds.py"}
+ELSEWHERE = {
+    "make demo",
+    "make test",
+    "pip install .",
+    "make benchmarks",
+    "python benchmarks/bounds.py",
+    "python benchmarks/doubts.py",
+}
 
 
 def installed(package, site):

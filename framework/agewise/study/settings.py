@@ -191,7 +191,7 @@ def names_an_interval(annotation: Any) -> bool:
 
 def _read_choice(choices: tuple[Any, ...], given: Any) -> Any:
     """One of some words, in any letter case."""
-    if type(given) in (str, int) and given in choices:
+    if (isinstance(given, str) or type(given) is int) and given in choices:
         return given
     for choice in choices:
         if isinstance(given, str) and isinstance(choice, str) and given.casefold() == choice.casefold():

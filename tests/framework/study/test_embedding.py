@@ -91,7 +91,8 @@ def test_progress_is_reported_and_can_cancel_a_simulation():
 
     with pytest.raises(agewise.Cancelled):
         agewise.run(STUDY, keep_going=True, progress=watch)
-    assert [(each.task, each.done) for each in seen] == [("analysis it", 0), ("calibrating", 1), ("calibrating", 2)]
+    assert (seen[0].task, seen[0].done) == ("analysis it", 0)
+    assert [(each.task, each.done) for each in seen[-2:]] == [("calibrating", 1), ("calibrating", 2)]
 
 
 PATHS = readings(np.arange(1.0, 7), np.random.default_rng(0).gamma(5, 1, (4, 6)).cumsum(axis=1))

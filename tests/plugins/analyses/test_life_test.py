@@ -139,8 +139,13 @@ def test_levels_and_their_two_tests():
     pooled, about_line = logs.var(axis=1).mean(), np.polyfit(np.log(volts), logs.ravel(), 1, full=True)[1][0] / 12
     assert [level.distribution["sigma"].value for level in found.levels] == pytest.approx(logs.std(axis=1), rel=1e-6)
     assert found.shape_test.statistic == pytest.approx(4 * np.log(pooled / logs.var(axis=1)).sum())
-    assert found.acceleration_test.p_value == pytest.approx(stats.chi2.sf(12 * math.log(about_line / pooled), 1))
-    assert {"shape-differs", "extrapolation"} <= codes(found)
+    assert found.acceleration_test.statistic == pytest.approx(12 * math.log(about_line / pooled))
+    # For normal log lives the exact test is the F test. The simulation's standard error is 0.006.
+    assert found.acceleration_test.p_value == pytest.approx(stats.f.sf(9 * (about_line / pooled - 1), 1, 9), abs=0.02)
+    exact = np.exp(stats.t.interval(0.9, 3, logs[1].mean(), stats.sem(logs[1])))
+    assert bounds(found.levels[1].distribution["median"]) == pytest.approx(exact, rel=0.03)
+    assert found.shape_test.p_value == pytest.approx(stats.bartlett(*logs).pvalue, abs=0.02)
+    assert codes(found) == {"extrapolation"}
 
 
 def test_chi_square_bound():

@@ -42,18 +42,25 @@ def fit_levels(data: LifeData, fit: LifeFit) -> LevelFits:
     return _by_search(data, without_times(fit.space.models[ROLE]), fit.models[ROLE], log_rates)
 
 
+def freed(model: LogLinear, theta: Array, levels: Array, spreads: Array) -> LinearMap:
+    """Some levels with lives of their own, about a joint estimate θ.
+
+    The new parameters are each level's change in η, and then the changes in γ, which the (levels, spreads) matrix
+    `spreads` gives to the levels.
+    """
+    count = len(levels)
+    slopes = np.zeros((2, count, count + spreads.shape[1] * model.has_spread))
+    slopes[0, :, :count] = np.eye(count)
+    slopes[1, :, count:] = spreads[:, : slopes.shape[2] - count]
+    return LinearMap(slopes, model.linear.at(theta[:, None])[:, levels])
+
+
 def _by_fast_solver(model: LogLinear, point: Array, log_unit: float) -> LevelFits:
-    joint = model.linear.at(model.theta(point)[:, None])
     to_time = log_unit * model.failures - model.log_times  # from the density of y to that of the data's times
 
     def solved(levels: Array, spreads: Array) -> tuple[LinearMap, Solution]:
-        """θ is each level's change in η from the joint fit; then the changes in γ, which `spreads` gives to levels."""
-        count = len(levels)
-        slopes = np.zeros((2, count, count + spreads.shape[1] * model.has_spread))
-        slopes[0, :, :count] = np.eye(count)
-        slopes[1, :, count:] = spreads[:, : slopes.shape[2] - count]
-        linear = LinearMap(slopes, joint[:, levels])
-        return linear, model.solved(linear, np.zeros((slopes.shape[2], 1)), model.sample.of_levels(levels))
+        linear = freed(model, model.theta(point), levels, spreads)
+        return linear, model.solved(linear, np.zeros((linear.slopes.shape[2], 1)), model.sample.of_levels(levels))
 
     def one_shape(levels: Array) -> float:
         _, solution = solved(levels, np.ones((len(levels), 1)))

@@ -35,7 +35,7 @@ class Repeats(Resampler):
         normal = up - down
         plane = np.linalg.svd(normal[None])[2][1:].T  # (parameters, parameters − 1): directions within it
         on_the_plane = LinearMap(model.linear.slopes @ plane, model.linear.at(theta[:, None]))
-        sample = self._drawn(theta, random, count)
+        sample = self.drawn(theta, random, count)
         constrained = solve(sample, on_the_plane, np.zeros((plane.shape[1], 1)), _CLOSE)
         start = theta[:, None] + plane @ (constrained.theta * constrained.converged)
         free = solve(sample, model.linear, start, _CLOSE)
@@ -61,7 +61,7 @@ class Repeats(Resampler):
         return self.model.points(theta[:, None] * ratio - errors)
 
     def _refitted(self, theta: Array, random: np.random.Generator, count: int) -> Solution:
-        return solve(self._drawn(theta, random, count), self.model.linear, theta[:, None], _CLOSE)
+        return solve(self.drawn(theta, random, count), self.model.linear, theta[:, None], _CLOSE)
 
     def _slots(self, theta: Array) -> Slots:
         eta, gamma, stop = self._groups(theta)
@@ -74,7 +74,7 @@ class Repeats(Resampler):
         eta, gamma = self.model.linear.at(theta[:, None])[:, level, 0]
         return eta, gamma, np.log(self.design().stop) + self.model.shift[level]
 
-    def _drawn(self, theta: Array, random: np.random.Generator, count: int) -> Sample:
+    def drawn(self, theta: Array, random: np.random.Generator, count: int) -> Sample:
         """Some replicates of the test, with θ as the truth."""
         slots, family = self._slots(theta), self.model.sample.family
         eta, gamma, stop = (slots.groups.repeated(each)[:, None].astype(np.float32) for each in self._groups(theta))

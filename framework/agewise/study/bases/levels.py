@@ -6,19 +6,25 @@ import attrs
 import numpy as np
 
 from agewise.data import Conditions, LifeData, shown
-from agewise.data.arrays import Array
 from agewise.data.history import MOST_LEVELS, pick
-from agewise.errors import Caution
-from agewise.fitting import Fit
+from agewise.errors import Caution, NotEstimableError, StudyError
+from agewise.fitting import Fit, Method, estimate, fit_life
+from agewise.fitting.inference.bounds import renamed
+from agewise.fitting.inference.estimands import parameter_target
 from agewise.fitting.inference.selection import RatioTest
-from agewise.fitting.life.levels import LevelFits, fit_levels, without_times
+from agewise.fitting.life.design import Censoring
+from agewise.fitting.life.level_tests import acceleration_test, shape_test
+from agewise.fitting.life.levels import fit_levels, without_times
 from agewise.fitting.life.log_linear import ROLE
+from agewise.models import LifeDistribution
 from agewise.study.findings import ModelEstimate
+
+_REPLICATES = 2000  # of a pivot for one level
 
 
 @attrs.frozen(kw_only=True)
 class StressLevel:
-    """One level's own fit, at its own stress and without bounds, or the `reason` why it has none."""
+    """One level's own fit, at its own stress, or the `reason` why it has none."""
 
     stress: Conditions
     samples: int
@@ -57,7 +63,7 @@ class Levels:
         return found
 
 
-def compare_levels(data: LifeData, fit: Any) -> Levels:
+def compare_levels(data: LifeData, fit: Any, method: Method, censoring: Censoring) -> Levels:
     """For a test at several constant stresses, given the `LifeFit` to them all."""
     history = data.history
     if history.profile or not 1 < history.level_count <= MOST_LEVELS:
@@ -69,31 +75,34 @@ def compare_levels(data: LifeData, fit: Any) -> Levels:
     for index, factor in enumerate(np.exp(fit.clock.log_rates(fit.models)[0]).tolist()):
         own, log_likelihood = apart.own.get(index, (None, None))
         reason = "too little is known of its failures" if failures[index] else "no failures"
+        rows = history.level_of_row == index
+        distribution = _with_bounds(own, data.take(rows), fit, method, censoring) if own else None
         levels.append(
             StressLevel(
                 stress=pick(stresses, index),
                 samples=int(samples[index]),
                 failures=int(failures[index]),
                 acceleration_factor=factor,
-                distribution=ModelEstimate.of(own) if own else None,
+                distribution=distribution,
                 log_likelihood=log_likelihood,
                 reason=None if own else reason,
             )
         )
-    return Levels(tuple(levels), *_ratio_tests(fit, apart, failures))
+    tests = (test(fit, apart, failures, method.seed) for test in (shape_test, acceleration_test))
+    return Levels(tuple(levels), *tests)
 
 
-def _ratio_tests(fit: Fit, apart: LevelFits, failures: Array) -> tuple[RatioTest | None, RatioTest | None]:
-    """The tests of one shape for all levels, and of the acceleration model, where they have degrees of freedom."""
-    shapes = len(without_times(fit.space.models[ROLE]).free()) - 1
-    # A level with no failures adds nothing to the likelihood once its life is free to be endless.
-    failing, alone = np.flatnonzero(failures), np.array(list(apart.own))
-    spare = len(failures) + shapes - len(fit.point)
-    one_shape = apart.one_shape(failing) if len(failing) and spare > 0 else fit.log_likelihood
-    acceleration_test = RatioTest.between(fit.log_likelihood, one_shape, spare) if spare > 0 else None
-    if not shapes or len(alone) < 2:
-        return None, acceleration_test
-    same_levels = len(alone) == len(failing) and (spare > 0 or len(failing) == len(failures))
-    simpler = one_shape if same_levels else apart.one_shape(alone)
-    richer = sum(log_likelihood for _, log_likelihood in apart.own.values())
-    return RatioTest.between(simpler, richer, shapes * (len(alone) - 1)), acceleration_test
+def _with_bounds(
+    own: LifeDistribution, data: LifeData, fit: Fit, method: Method, censoring: Censoring
+) -> ModelEstimate:
+    """One level's own distribution, with bounds from that level's `data` alone."""
+    try:
+        alone = fit_life(data, without_times(fit.space.models[ROLE]), design=censoring)
+        name = method.interval if method.interval in ("wald", "likelihood") else "auto"
+        if name == "auto" and alone.is_small and not alone.log_linear:
+            name = "modified-likelihood"  # calibrating with the general solver would take seconds for each level
+        quick = Method(method.level, renamed(method.interval, name), _REPLICATES if alone.pivots else None, method.seed)
+        targets = {parameter: parameter_target(alone, ROLE, parameter) for _, parameter in alone.space.free}
+        return ModelEstimate.of(own, estimate(alone, targets, quick).estimates)
+    except (NotEstimableError, StudyError):
+        return ModelEstimate.of(own)

@@ -19,6 +19,7 @@ from agewise.fitting.life.hazard_bound import has_power_hazard
 from agewise.fitting.life.log_linear import ROLE
 from agewise.models import LifeDistribution
 from agewise.study.bases.choice import Choice
+from agewise.study.bases.doubts import influential_unit, stopped_at_a_failure
 from agewise.study.bases.estimation import Estimation, UseFindings
 from agewise.study.bases.levels import StressLevel, compare_levels
 from agewise.study.findings import Findings, ModelEstimate
@@ -27,6 +28,15 @@ from agewise.study.kept import KeptFit
 from agewise.study.settings import setting
 
 F = TypeVar("F", bound=Findings)
+
+
+class _Default(str):
+    """A setting's value where the study does not state one."""
+
+    __slots__ = ()
+
+
+_UNSTATED = _Default("time")
 
 
 @attrs.frozen(kw_only=True)
@@ -52,7 +62,7 @@ class LifeAssessment(Estimation[F]):
         None, help="How mature the design is. With fewer than three failures, it fixes the shape."
     )
     censoring: Censoring = setting(
-        "time", help="Whether the test stopped at set times, or each level at its last failure."
+        _UNSTATED, help="Whether the test stopped at set times, or each level at its last failure."
     )
     interval: Literal[Interval, "chi-square"] = setting("auto", help="How bounds are found.")  # type: ignore[assignment]
 
@@ -64,6 +74,8 @@ class LifeAssessment(Estimation[F]):
         """The fit to some life data alone, for `fitted`. The rest of `assess` is done only when it is wanted."""
         choice = self._choice(data)
         kept = self._kept_fit(choice.best, None, data.time_unit)
+        if choice._rivals and self.bounds_from == "close":
+            kept = attrs.evolve(kept, rivals=[self._kept_fit(fit, None, data.time_unit) for fit in choice._rivals])
         return Fitted(kept, lambda: LifeFindings(**self._assessment(data, choice)))
 
     def _kept_fit(self, fit: Fit, exposure: Exposure | None, unit: str, reading_unit: str = "") -> KeptFit:
@@ -90,7 +102,7 @@ class LifeAssessment(Estimation[F]):
     def _assessment(self, data: LifeData, choice: Choice[Fit]) -> dict[str, Any]:
         fit = choice.best
         summary = self.summary(choice, data.furthest(), data.time_unit)
-        own = _of_failures(data, fit, summary) if fit.has_estimate else _of_no_failures(fit, summary, self.level)
+        own = self._of_failures(data, fit, summary) if fit.has_estimate else _of_no_failures(fit, summary, self.level)
         return {
             **summary,
             **own,
@@ -98,6 +110,20 @@ class LifeAssessment(Estimation[F]):
             "samples": data.units,
             "failures": data.failures,
             "warnings": [*own["warnings"], *summary["warnings"], *data.cautions],
+        }
+
+    def _of_failures(self, data: LifeData, fit: Any, summary: dict[str, Any]) -> dict[str, Any]:
+        """Each level's own fit, the tests across the levels, doubts about the data, and the figures of the failures."""
+        levels = compare_levels(data, fit, self.method, self.censoring)
+        doubts = influential_unit(data, fit, summary["life"])
+        if isinstance(self.censoring, _Default):
+            doubts += stopped_at_a_failure(data)
+        figures = (probability_figure, life_stress_figure, life_residuals_figure)
+        probability, life_stress, residuals = (functools.partial(figure, data, fit) for figure in figures)
+        return {
+            **attrs.asdict(levels, recurse=False),
+            "figures": [probability, life_stress, *summary["figures"], residuals],
+            "warnings": [*doubts, *levels.cautions],
         }
 
     def _with_heritage(self, data: LifeData) -> tuple[Sequence[LifeDistribution], list[Caution]]:
@@ -133,18 +159,6 @@ class LifeAssessment(Estimation[F]):
         if distribution.free() != [distribution.location()] or (model and model.free()):
             return None  # the usual fit says what is missing, unless nothing is
         return fit_unfailed(data, distribution, model, self.use)
-
-
-def _of_failures(data: LifeData, fit: Fit, summary: dict[str, Any]) -> dict[str, Any]:
-    """Each level's own fit, the tests across the levels, and the figures of the failures."""
-    levels = compare_levels(data, fit)
-    figures = (probability_figure, life_stress_figure, life_residuals_figure)
-    probability, life_stress, residuals = (functools.partial(figure, data, fit) for figure in figures)
-    return {
-        **attrs.asdict(levels, recurse=False),
-        "figures": [probability, life_stress, *summary["figures"], residuals],
-        "warnings": levels.cautions,
-    }
 
 
 def _of_no_failures(fit: Fit, summary: dict[str, Any], level: Level) -> dict[str, Any]:
