@@ -7,6 +7,8 @@ from agewise import Caution
 from agewise.data import Array
 from agewise.fitting import Bounding, Fit, IntervalMethod, Target
 
+_FEW = 10  # failures. With more, the modified likelihood holds as well, and needs no refits.
+
 
 class Calibrated(IntervalMethod):
     """The bounds are those of the profile likelihood, with its critical value found by simulating the test.
@@ -23,7 +25,7 @@ class Calibrated(IntervalMethod):
         return None if fit.can_simulate else "a model that can simulate its data"
 
     def preference(self, fit: Fit, estimands: int) -> float:
-        return 3.0 if fit.is_small and fit.resampler else 0.0
+        return 3.0 if fit.units < _FEW and fit.resampler and len(fit.point) else 0.0
 
     def bounds(self, wanted: Bounding) -> tuple[Array, list[Caution]]:
         fit, resampler = wanted.fit, wanted.resampler
