@@ -1,6 +1,6 @@
 """How often a 90 % lower bound holds, in simulated tests whose truth is known.
 
-    python benchmarks/bounds.py [--runs 2000] [--jobs 2] [WORDS in the names of the designs to run]
+    python benchmarks/bounds.py [--runs 1000] [--jobs 2] [WORDS in the names of the designs to run]
 
 The data are drawn here with numpy and scipy, and not by Agewise. Each run has its own seed, for its data and for
 its bounds. A run whose data have no estimate is counted apart; a bound that is open holds.
@@ -146,27 +146,29 @@ def one_run(design, seed):
         return None
     main, rough = (each.acceleration_factor if method == "aged-product" else each.life[0] for each in (found, wald))
     held = [(main.lower or 0) <= truth, np.nan, np.nan, (rough.lower or 0) <= truth]
+    distance = (main.lower or 0) / main.value
     if "reliability_at" in settings:
         held[1] = found.reliability[0].lower <= 0.95
     if "acceleration" in settings:
         held[2] = (found.acceleration["activation_energy"].lower or 0) <= ENERGY
-    return [*held, any(warning.code == "optimistic-bound" for warning in found.warnings)], found.interval
+    return [*held, any(warning.code == "optimistic-bound" for warning in found.warnings)], found.interval, distance
 
 
 def row(name, runs, jobs):
     done = joblib.Parallel(jobs)(joblib.delayed(one_run)(DESIGNS[name], seed) for seed in range(runs))
-    held, intervals = zip(*filter(None, done), strict=True)
+    held, intervals, distances = zip(*filter(None, done), strict=True)
     shares = [*np.mean(held, axis=0), done.count(None) / runs]
-    return [name, max(set(intervals), key=intervals.count), *("" if np.isnan(s) else f"{100 * s:.1f}" for s in shares)]
+    per_cents = ["" if np.isnan(share) else f"{100 * share:.1f}" for share in shares]
+    return [name, max(set(intervals), key=intervals.count), *per_cents, f"{np.median(distances):.2f}"]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("words", nargs="*")
-    parser.add_argument("--runs", type=int, default=2000)
+    parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=-1)
     options = parser.parse_args()
     table(
-        ["Test", "Interval", "B10", "R(t)", "Energy", "Wald B10", "Warned", "No estimate"],
+        ["Test", "Interval", "B10", "R(t)", "Energy", "Wald B10", "Warned", "No estimate", "Bound ÷ estimate"],
         (row(name, options.runs, options.jobs) for name in DESIGNS if all(word in name for word in options.words)),
     )
