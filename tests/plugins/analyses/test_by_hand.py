@@ -159,3 +159,35 @@ def test_a_verdict_that_turns_on_an_uncertain_input_says_so():
 
     # The energy is 0.86 eV, so about 305 h would just do.
     assert (warned(305), warned(3000)) == (True, False)
+
+
+def test_a_given_rate_lets_one_temperature_tell_the_energy():
+    data = readings(STEPS, np.outer([0.01], STEPS) * arrhenius(80, 0.6) + 1e-4 * (-1) ** STEPS, temperature=80)
+    line = {"model": "linear", "rate": 0.01}
+    found = analyse("destructive-test", data=data, trajectory=line, threshold=9, interval="wald", **OVEN)
+    assert found.acceleration["activation_energy"].value == pytest.approx(0.6, 1e-3)
+
+
+def test_a_correlation_of_one_is_called_singular():
+    shifts = np.array([-2, -1, 0, 1, 2.0])[:, None]
+    paths = shifts + (1 + 0.1 * shifts) * STEPS + 0.05 * np.array([1, -2, 1, 1, -2, 1]) * (-1) ** shifts
+    settings = {"random": {"initial": "normal", "rate": "normal"}, "threshold": 50, "interval": "wald"}
+    found = analyse("mixed-effects", data=readings(STEPS, paths), **settings)
+    assert "singular-variation" in codes(found)
+    assert (
+        found.random["rate"].standard_deviation.lower
+        < 0.1 * shifts.std()
+        < found.random["rate"].standard_deviation.upper
+    )
+
+
+def test_a_life_that_is_never_reached_has_no_bounds():
+    paths = np.outer([1, 1.1, 0.9], -np.expm1(-STEPS)) + 0.01 * (-1) ** STEPS
+    found = analyse(
+        "destructive-test",
+        data=values(time=np.tile(STEPS, 3), value=paths.ravel()),
+        trajectory="saturating",
+        threshold=9,
+    )
+    assert (found.life[0].value, *bounds(found.life[0])) == (None, None, None)
+    assert "never-fails" in codes(found)
