@@ -42,6 +42,8 @@ class Link(Generic[T]):
     """That of their bounds."""
     later: Callable[[Any], T | None]
     """Works the later result out from the source with other values. It gives None where there is no result."""
+    widening: float = 1.0
+    """What its effects are multiplied by, if the errors of the source's fit are known to be too small."""
 
 
 def carried(result: T, links: Sequence[Link[T]], level: Level, widening: float = 1.0) -> tuple[T, list[Caution]]:
@@ -50,15 +52,16 @@ def carried(result: T, links: Sequence[Link[T]], level: Level, widening: float =
     Its own bounds' distances from their estimates are first multiplied by `widening`.
     """
     figures = {place: each for place, each in estimates_in(result).items() if _centre(each) is not None}
-    causes: list[dict[Place, Ends]] = []
+    causes: list[tuple[dict[Place, Ends], float]] = []
     at_bounds: list[Any] = []
     with np.errstate(all="ignore"):
         for link in links:
             for inputs in _by_fit(link.taken):
                 runs = _Runs(link, inputs, figures)
-                causes.append(_of_one_fit(runs, level) if inputs[0]._origin else _of_bounds_alone(runs, level))
+                ends = _of_one_fit(runs, level) if inputs[0]._origin else _of_bounds_alone(runs, level)
+                causes.append((ends, link.widening))
                 at_bounds += runs.at_bounds
-        effects = {place: [cause[place] for cause in causes if place in cause] for place in figures}
+        effects = {place: [(cause[place], times) for cause, times in causes if place in cause] for place in figures}
         combined = {
             place: _in_quadrature(figures[place], ends, level, widening) for place, ends in effects.items() if ends
         }
@@ -239,10 +242,12 @@ def _moves(figure: Estimate, ends: Ends) -> bool:
     return not known or not all(math.isclose(end, _centre(figure) or 0, rel_tol=1e-9) for end in known)
 
 
-def _in_quadrature(figure: Estimate, effects: Sequence[Ends], level: Level, widening: float) -> tuple[Estimate, bool]:
+def _in_quadrature(
+    figure: Estimate, effects: Sequence[tuple[Ends, float]], level: Level, widening: float
+) -> tuple[Estimate, bool]:
     """A figure with its own bounds and some independent effects combined; and whether one of those opens a bound."""
     centre = _centre(figure)
-    known = [each for each in (centre, figure.lower, *(end for ends in effects for end in ends)) if each is not None]
+    known = [each for each in (centre, figure.lower, *(end for ends, _ in effects for end in ends)) if each is not None]
     domain = figure._domain or (POSITIVE if min(known) > 0 else REAL)
     middle = domain.to_real(np.float64(centre))
     has_own = figure.lower is not None or figure.upper is not None
@@ -253,7 +258,7 @@ def _in_quadrature(figure: Estimate, effects: Sequence[Ends], level: Level, wide
             continue
         own = getattr(figure, side)
         own_reach = (math.inf if has_own else 0.0) if own is None else domain.to_real(np.float64(own)) - middle
-        reaches = [_reach(ends, domain, middle, sign) for ends in effects]
+        reaches = [times * _reach(ends, domain, middle, sign) for ends, times in effects]
         opened = opened or math.inf in reaches
         bound = domain.from_real(middle + sign * math.hypot(widening * own_reach, *reaches))
         bounds[side] = None if math.isnan(bound) else bound

@@ -26,9 +26,9 @@ _ANSWERS = ("life", "reliability", "predictions")
 
 def outermost(best: Estimate, others: Sequence[Estimate], *, both_sides: bool) -> Estimate:
     """An estimate with bounds that also hold those of some others. With one side, that is its cautious one."""
+    if all(each.lower is None and each.upper is None for each in (best, *others)):
+        return best  # the range of some estimates is no interval
     ends = [_ends(each) for each in (best, *others)]
-    if all(lower == upper == best.value for lower, upper in ends):
-        return best
     lower, upper = min(lower for lower, _ in ends), max(upper for _, upper in ends)
     return attrs.evolve(
         best,
@@ -63,7 +63,8 @@ def spanned(findings: F, rivals: Sequence[Findings], *, both_sides: bool, everyt
     theirs = [estimates_in(rival) for rival in rivals]
 
     def widened(estimate: Estimate, place: tuple[Any, ...]) -> Estimate:
-        if "parameters" in place or not (everything or len(place) == 1 or place[0] in _ANSWERS):
+        is_answer = len(place) == 1 or place[0] in _ANSWERS or (place[-1] == "life" and estimate.value is not None)
+        if "parameters" in place or not (everything or is_answer):
             return estimate
         others = [each[place] for each in theirs if place in each and each[place].unit == estimate.unit]
         return outermost(estimate, others, both_sides=both_sides) if others else estimate

@@ -78,3 +78,25 @@ def test_a_rival_that_the_named_interval_does_not_suit_gets_another():
     both = analyse("life-test", data=data, distribution=["lognormal", "gamma"], interval="pivotal", **settings)
     assert both.life[0].lower == analyse("life-test", data=data, distribution="gamma", **settings).life[0].lower
     assert both.life[0].upper is None
+
+
+def test_estimates_with_no_bounds_are_not_given_any():
+    times = np.arange(10.0)
+    paths = np.outer([1, 2], times + 9 * np.maximum(times - 5, 0)) + 0.3 * (-1) ** times
+    settings = {"test_start": "5 h", "estimator": "two-stage"}
+    trajectories = ["linear", {"model": "power", "exponent": 1.001}]
+    found = analyse("aged-product", data=readings(times, paths), trajectory=trajectories, **settings)
+    assert bounds(found.acceleration_factor) == (None, None)
+
+
+def test_a_life_from_logged_temperatures_is_carried_with_its_own_bounds():
+    random, times = np.random.default_rng(0), np.arange(6.0)
+    celsius = np.repeat([60.0, 80, 100], 2)[:, None]
+    paths = random.lognormal(0, 0.2, (6, 1)) * np.exp(celsius / 20) * times
+    data = readings(times, paths, temperature=celsius + random.normal(0, 0.3, (6, 6)))
+    use = {"temperature": "40 degC"}
+    fit = {"data": data, "threshold": 500, "distribution": "lognormal", "acceleration": "arrhenius", "use": use}
+    site = {"acceleration": {"from": "fit.acceleration"}, "life": {"from": "fit.life.0"}}
+    site |= {"mission": [{"share": 1, "stress": use}]}
+    result = agewise.run({"analysis": {"fit": {"method": "pseudo-life", **fit}, "site": {"method": "climate", **site}}})
+    assert bounds(result["site"].service_life) == pytest.approx(bounds(result["fit"].life[0]), rel=1e-3)
