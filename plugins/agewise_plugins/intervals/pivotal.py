@@ -36,4 +36,8 @@ class Pivotal(IntervalMethod):
 
         replicates = wanted.replicates(10_000 if fit.resampler else 2000)
         batch = fit.resampler.batch(fit) if fit.resampler else 2000
-        return wanted.quantiles_of(wanted.simulated(draws, replicates, batch)), []
+        bounds = wanted.quantiles_of(wanted.simulated(draws, replicates, batch))
+        if not fit.resampler:
+            # Every draw has some spread, so where that is fitted as 0 the upper bound can be below the estimate.
+            bounds[1:] = np.maximum(bounds[1:], wanted.estimates)
+        return bounds, []

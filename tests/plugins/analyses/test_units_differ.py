@@ -111,3 +111,11 @@ def test_a_pseudo_lifes_own_error_widens_the_bounds_and_moves_no_estimate():
     added = np.linalg.norm((x - x.mean()) * log_errors) / ((x - x.mean()) ** 2).sum()
     assert found.value == pytest.approx(seen.value)
     assert found.upper - found.value == pytest.approx(np.hypot(seen.upper - seen.value, 1.644854 * added), rel=1e-3)
+
+
+def test_a_spread_that_is_fitted_as_nothing_is_not_taken_as_nothing():
+    data = readings(TIMES, TIMES + 0.1 * np.tile([1, -2, 1, 1, -2, 1], (8, 1)) * (-1) ** np.arange(8)[:, None])
+    found = analyse("mixed-effects", data=data, random={"rate": "normal"}, threshold=50)
+    as_if_known = analyse("mixed-effects", data=data, random={"rate": "normal"}, threshold=50, interval="wald")
+    assert "singular-variation" in codes(found)
+    assert found.life[0].lower < as_if_known.life[0].lower < 50 <= 1.000001 * found.life[0].upper

@@ -20,6 +20,7 @@ from agewise.models import LifeDistribution
 from agewise.study.findings import ModelEstimate
 
 _REPLICATES = 2000  # of a pivot for one level
+_MANY = 2000  # failures at one level, beyond which its Wald bounds hold as well as any
 
 
 @attrs.frozen(kw_only=True)
@@ -99,7 +100,9 @@ def _with_bounds(
     try:
         alone = fit_life(data, without_times(fit.space.models[ROLE]), design=censoring)
         name = method.interval if method.interval in ("wald", "likelihood") else "auto"
-        if name == "auto" and alone.is_small and not alone.log_linear:
+        if name == "auto" and alone.units > _MANY:
+            name = "wald"
+        elif name == "auto" and alone.is_small and not alone.log_linear:
             name = "modified-likelihood"  # calibrating with the general solver would take seconds for each level
         quick = Method(method.level, renamed(method.interval, name), _REPLICATES if alone.pivots else None, method.seed)
         targets = {parameter: parameter_target(alone, ROLE, parameter) for _, parameter in alone.space.free}
