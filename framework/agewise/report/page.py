@@ -11,7 +11,7 @@ from agewise.report.tables import file_tables, is_numeric, tables_of
 from agewise.report.text import harmless
 from agewise.study import Result
 
-# For results that were saved with no guidance on their interval method.
+# For results with no guidance on their interval: older ones, and those whose analysis has a method of its own.
 _INTERVALS = {
     "pivotal": "come from simulating a quantity whose distribution does not depend on the unknown parameters",
     "calibrated": "are those of the profile likelihood, with its critical value found by simulating the test",
@@ -20,6 +20,7 @@ _INTERVALS = {
     "bootstrap": "come from refitting simulated repeats of the test",
     "wald": "come from the curvature of the likelihood, and suit large samples",
     "chi-square": "come from the total hazard that the units survived, and take the shape as known",
+    "between-units": "come from the scatter between the units",
     "zero-failure": "are the shortest life under which no failure at all would still be plausible",
 }
 
