@@ -103,6 +103,14 @@ def test_humidity_is_read_or_found_from_the_dew_point(saved, name):
     assert found.mean["humidity"].value == pytest.approx(50, abs=0.3)  # the dew points are rounded to 0.1°
 
 
+@pytest.mark.parametrize(("scale", "degrees"), [("F", [50, 86, 68]), ("C", [10, 30, 20])])
+def test_a_logger_may_write_its_degree_sign_as_a_star(saved, scale, degrees):
+    header = f'Serial Number:1 --\n\nDate Time - GMT +05:00,"Temp, (*{scale})","RH, (%)","DewPt, (*{scale})",EOF,\n'
+    rows = lines(header, "2018-05-03 0{}:00:00,{},50.0,5.0, ,", DAYS[:3], degrees)
+    site = analyse("climate", data=saved(rows + "2018-05-03 03:00:07, , , ,Logged,\n"), **MODEL)
+    assert (site.readings, site.mean_temperature.value) == (3, pytest.approx(20))
+
+
 def test_an_order_that_does_not_state_its_unit_asks_for_it(saved):
     path = saved("STATION,NAME,DATE,TMAX,TMIN\nU,A,2024-02-01,78,58\n")
     assert "data.units" in refusal(DataError, "climate", data=path, **MODEL)
