@@ -63,6 +63,7 @@ _SPELLINGS = {
     Unit("pF", "capacitance", 1e-12): "pf 皮法",
     Unit("Hz", "frequency", 3600): "hz 赫兹",
     Unit("kHz", "frequency", 3600e3): "khz",
+    Unit("FIT", "frequency", 1e-9): "",  # failures in 10⁹ h. In small letters it is a word of the study.
     Unit("rpm", "frequency", 60): "rpm r/min",
     Unit("V", "voltage"): "v volt volts 伏 伏特",
     Unit("kV", "voltage", 1e3): "kv",

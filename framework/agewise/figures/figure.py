@@ -73,6 +73,10 @@ class Drawings:
         self._items: list[Drawing | str] = list(items._items if isinstance(items, Drawings) else items)
         self._lock = threading.Lock()
 
+    def followed_by(self, item: Drawing) -> "Drawings":
+        """These and one more."""
+        return Drawings([*self._items, item])
+
     def made(self, findings: object) -> list[Figure | str]:
         """Each figure, or why there is none."""
         with self._lock:

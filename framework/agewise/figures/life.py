@@ -5,7 +5,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from agewise.data import Array, LifeData, describe_conditions, format_number
+from agewise.data import Array, LifeData, Quantity, describe_conditions, format_number
 from agewise.figures.figure import Axis, Figure, Series, stress_axis, thinned
 from agewise.fitting import Fit, aged, life_target
 from agewise.fitting.inference.estimands import delta_method
@@ -72,6 +72,23 @@ def density_figure(fit: Fit, findings: Any) -> Figure:
     return Figure(
         f"Density of life{_in_use(findings)}", Axis("Time", unit), Axis("Density", f"1/{unit}" * bool(unit)), series
     )
+
+
+def hazard_figure(fit: Fit, findings: Any) -> Figure:
+    """The failure rate against age, through the rates that were asked for."""
+    assert fit.law
+    law, asked = fit.law(fit.models), findings.failure_rate
+    asked_at = np.array([each.time for each in asked])
+    times = np.geomspace(asked_at.min() / 10, asked_at.max() * 10, 81)
+    log_rates = law.evaluate("log_density", times, trial=True) - law.evaluate("log_reliability", times, trial=True)
+    rates = Quantity(np.exp(log_rates), f"/{findings.time_unit}" * bool(findings.time_unit)).to(asked[0].unit)
+    upper = np.array([each.upper for each in asked], dtype=float)
+    shown = rates > 1e-6 * max(each.value or 0 for each in asked)  # a young unit's rate may be as good as 0
+    series = [Series("Estimate", times[shown], rates[shown], colour=0)]
+    if np.isfinite(upper).any():
+        series.append(Series("Upper bound", asked_at, upper, "points", 1))
+    axes = Axis("Age", findings.time_unit, log=True), Axis("Failure rate", asked[0].unit, log=True)
+    return Figure(f"Failure rate{_in_use(findings)}", *axes, series)
 
 
 def probability_figure(data: LifeData, fit: Any, findings: Any) -> Figure:

@@ -1,13 +1,14 @@
 """Settings, references between analyses, running, and results."""
 
 from agewise.study.analysis import Analysis
+from agewise.study.bases.answers import UseFindings
 from agewise.study.bases.choice import Candidate, Choice, Contender, choose
 from agewise.study.bases.comparison import Comparison, Sides
 from agewise.study.bases.degradation import Degradation, DegradationFindings
-from agewise.study.bases.estimation import Estimation, UseFindings
+from agewise.study.bases.estimation import Estimation
 from agewise.study.bases.life import LifeAssessment, LifeFindings
 from agewise.study.cautions import bound_to, model_cautions
-from agewise.study.findings import Findings, LifeAt, ModelEstimate, ReliabilityAt
+from agewise.study.findings import Findings, LifeAt, ModelEstimate, RateAt, ReliabilityAt, StressAt
 from agewise.study.fitted import Fitted
 from agewise.study.fitting import fit
 from agewise.study.result import Result
@@ -31,9 +32,11 @@ __all__ = [
     "LifeAt",
     "LifeFindings",
     "ModelEstimate",
+    "RateAt",
     "ReliabilityAt",
     "Result",
     "Sides",
+    "StressAt",
     "UseFindings",
     "bound_to",
     "choose",

@@ -56,6 +56,21 @@ class ReliabilityAt(Estimate):
     time: float
 
 
+@attrs.frozen(kw_only=True)
+class RateAt(Estimate):
+    """The failure rate, or hazard, among the units that have reached a time."""
+
+    time: float
+
+
+@attrs.frozen(kw_only=True)
+class StressAt(Estimate):
+    """The harshest value of a stress at which a fraction survives a required life."""
+
+    stress: str
+    reliability: float
+
+
 @attrs.frozen
 class ModelEstimate:
     """A model with the bounds on its parameters. One that was given has none."""

@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 import attrs
 import numpy as np
 
+import agewise.study.questions as questions
 from agewise.data import Array, Conditions, Quantity, describe_conditions, format_number, shown
 from agewise.data.tables.statement import listed
 from agewise.errors import Caution, StudyError, suggest
 from agewise.figures import Figure
 from agewise.figures.figure import Drawings
 from agewise.figures.life import density_figure, reliability_figure
-from agewise.fitting import Estimate, Estimates, Target
+from agewise.fitting import Estimate, Estimates
 from agewise.models import PROBABILITY
-from agewise.study.findings import LifeAt, ReliabilityAt, to_json
-from agewise.study.kept import Answer, KeptFit, is_shown, labelled
+from agewise.study.findings import LifeAt, RateAt, ReliabilityAt, StressAt, to_json
+from agewise.study.kept import Answer, KeptFit, is_shown
 from agewise.study.parameters import PARAMETER_COLUMNS, covariance, parameter_rows
 from agewise.study.stresses import read_conditions
 
@@ -68,14 +69,9 @@ class Fitted:
     def life(self, reliability: float) -> LifeAt: ...
     @overload
     def life(self, reliability: Sequence[float] | Array) -> Estimates: ...
-    def life(self, reliability: Any) -> Estimate | Estimates:
+    def life(self, reliability: Any) -> Any:
         """The life that a fraction survives, or that each of several does: `life(0.9)` is B10."""
-        fractions = listed(reliability)
-        for fraction in fractions:
-            if not (isinstance(fraction, float | np.floating) and PROBABILITY.contains(fraction)):
-                raise StudyError(f"A reliability must be a number {PROBABILITY}, not {fraction!r}.")
-        lives = self._predicted([float(each) for each in fractions], []).life
-        return Estimates(lives) if np.ndim(reliability) else lives[0]
+        return self._ask(questions.life, _fractions(reliability), several=np.ndim(reliability) > 0)
 
     @overload
     def reliability(self, time: str | float) -> ReliabilityAt: ...  # type: ignore[overload-overlap]
@@ -83,16 +79,60 @@ class Fitted:
     def reliability(self, time: Sequence[Time] | Array) -> Estimates: ...
     @overload
     def reliability(self, time: Quantity) -> ReliabilityAt | Estimates: ...
-    def reliability(self, time: Any) -> Estimate | Estimates:
+    def reliability(self, time: Any) -> Any:
         """The fraction that survives a time, or each of several. A bare number is in `time_unit`."""
-        if isinstance(time, Quantity) and np.ndim(time.value):
-            time = [Quantity(value, time.unit) for value in time.value]
-        quantities = [Quantity.parse(each) for each in listed(time)]
-        times = [float(each.to(self.time_unit) if each.unit else each.value) for each in quantities]
-        if min(times, default=0) < 0:
-            raise StudyError(f"A time must be 0 or more, not {min(times):g}.")
-        fractions = self._predicted([], times).reliability
-        return Estimates(fractions) if np.ndim(time) else fractions[0]
+        return self._ask(questions.reliability, self._times(time), several=_are_several(time))
+
+    def mean_life(self) -> Estimate:
+        """The mean time to failure. Its value is None if it is infinite."""
+        return self._ask(lambda kept, changes, _: questions.mean_life(kept, changes), [0.0], several=False)  # type: ignore[no-any-return]
+
+    @overload
+    def failure_rate(self, time: str | float, unit: str | None = None) -> RateAt: ...  # type: ignore[overload-overlap]
+    @overload
+    def failure_rate(self, time: Sequence[Time] | Array, unit: str | None = None) -> Estimates: ...
+    @overload
+    def failure_rate(self, time: Quantity, unit: str | None = None) -> RateAt | Estimates: ...
+    def failure_rate(self, time: Any, unit: str | None = None) -> Any:
+        """The hazard at an age, or at each of several: per `time_unit`, or in a unit such as "FIT"."""
+        question = functools.partial(questions.failure_rate, unit=unit)
+        return self._ask(question, self._times(time), several=_are_several(time))
+
+    @overload
+    def remaining_life(self, reliability: float, *, survived: Time) -> LifeAt: ...
+    @overload
+    def remaining_life(self, reliability: Sequence[float] | Array, *, survived: Time) -> Estimates: ...
+    def remaining_life(self, reliability: Any, *, survived: Time) -> Any:
+        """The further life that a fraction survives, of the units that have survived to an age."""
+        question = functools.partial(questions.life, survived=self._time(survived))
+        return self._ask(question, _fractions(reliability), several=np.ndim(reliability) > 0)
+
+    @overload
+    def remaining_reliability(self, time: str | float, *, survived: Time) -> ReliabilityAt: ...  # type: ignore[overload-overlap]
+    @overload
+    def remaining_reliability(self, time: Sequence[Time] | Array, *, survived: Time) -> Estimates: ...
+    @overload
+    def remaining_reliability(self, time: Quantity, *, survived: Time) -> ReliabilityAt | Estimates: ...
+    def remaining_reliability(self, time: Any, *, survived: Time) -> Any:
+        """The fraction that survives a further time, of the units that have survived to an age."""
+        question = functools.partial(questions.reliability, survived=self._time(survived))
+        return self._ask(question, self._times(time), several=_are_several(time))
+
+    def highest_stress(self, reliability: float, *, required_life: Time, solve_for: str | None = None) -> StressAt:
+        """The harshest value of a stress at which a fraction survives a life, with any other stress as it is here.
+
+        By default that stress is the temperature, or else the first.
+        """
+        question = functools.partial(questions.highest_stress, required=self._time(required_life), name=solve_for)
+        return self._ask(question, _fractions(reliability), several=False)  # type: ignore[no-any-return]
+
+    def thermal_index(self, required_life: Time) -> Estimate:
+        """The temperature at which the median life is a required one."""
+        return self._ask(questions.thermal_index, [self._time(required_life)], several=False)  # type: ignore[no-any-return]
+
+    def halving_interval(self, required_life: Time) -> Estimate:
+        """How many kelvin above the thermal index the median life is half of the required one."""
+        return self._ask(questions.halving_interval, [self._time(required_life)], several=False)  # type: ignore[no-any-return]
 
     @functools.cached_property
     def covariance(self) -> Array:
@@ -177,18 +217,22 @@ class Fitted:
     def _changes(self) -> Conditions:
         return {} if self._stress is self._kept.use else self._stress
 
-    def _where(self, kept: KeptFit) -> Conditions:
-        return self._changes or kept.use
+    def _ask(self, question: Callable[..., questions.Question], values: list[float], *, several: bool) -> Any:
+        """The answer to a question for one value, such as a time, or the answers for several."""
+        answers, _ = questions.ask(self._kept, [question(self._kept, self._changes, value) for value in values])
+        return Estimates(answers) if several else answers[0]
 
-    def _predicted(self, fractions: list[float], times: list[float]) -> Any:
-        def estimands(kept: KeptFit) -> dict[Any, Target]:
-            return kept.lives(self._where(kept), fractions, times)
+    def _times(self, time: Any) -> list[float]:
+        if isinstance(time, Quantity) and np.ndim(time.value):
+            time = [Quantity(value, time.unit) for value in time.value]
+        return [self._time(each) for each in listed(time)]
 
-        with np.errstate(all="ignore"):
-            estimates = self._kept.spanning(estimands, self._kept.bounds(estimands)).estimates
-        lives = [(fraction, estimates["life", index]) for index, fraction in enumerate(fractions)]
-        shares = [(time, estimates["reliability", index]) for index, time in enumerate(times)]
-        return labelled(self._stress, lives, shares, self.time_unit)
+    def _time(self, time: Time) -> float:
+        quantity = Quantity.parse(time)
+        value = float(quantity.to(self.time_unit) if quantity.unit else quantity.value)
+        if value < 0:
+            raise StudyError(f"A time must be 0 or more, not {value:g}.")
+        return value
 
     @functools.cached_property
     def _answer(self) -> Answer:
@@ -210,3 +254,15 @@ class Fitted:
                 functools.partial(each, moved) for each in (reliability_figure, density_figure)
             ).made(there)
         return [figure for figure in figures if isinstance(figure, Figure)]
+
+
+def _fractions(reliability: Any) -> list[float]:
+    fractions = listed(reliability)
+    for fraction in fractions:
+        if not (isinstance(fraction, float | np.floating) and PROBABILITY.contains(fraction)):
+            raise StudyError(f"A reliability must be a number {PROBABILITY}, not {fraction!r}.")
+    return [float(each) for each in fractions]
+
+
+def _are_several(time: Any) -> bool:
+    return np.ndim(time.value if isinstance(time, Quantity) else time) > 0

@@ -104,6 +104,12 @@ class KeptFit:
         """The fitted model."""
         return {**self.held, **self.fit.models}.get("acceleration")
 
+    @property
+    def arguments_in_use(self) -> tuple[Array, ...]:
+        """Those of the acceleration model's formula."""
+        assert self.acceleration
+        return self.acceleration.bound(self.use)[1]
+
     def stress(self, changes: Conditions) -> Conditions:
         """The stresses in use with some of them changed, checked against the acceleration model."""
         if self.acceleration is None:
@@ -117,8 +123,7 @@ class KeptFit:
     def slowness(self, stress: Conditions) -> Callable[[Models], Array]:
         """How many times as long everything takes at a stress as in use, as a function of the models."""
         assert self.acceleration
-        model = self.acceleration.bind(self.use)
-        in_use, there = model.arguments(self.use), model.arguments(stress)
+        in_use, there = self.arguments_in_use, self.acceleration.bind(self.use).arguments(stress)
 
         def ratio(models: Models) -> Array:
             clock = {**self.held, **models}["acceleration"]

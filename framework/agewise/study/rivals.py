@@ -21,7 +21,7 @@ F = TypeVar("F", bound=Findings)
 BoundsFrom: TypeAlias = Literal["close", "best"]
 
 _MOST_SHOWN = 8  # candidates: with more, only the close ones are given bounds of their own
-_ANSWERS = ("life", "reliability", "predictions")
+_ANSWERS = {"life", "reliability", "failure_rate", "remaining_life", "remaining_reliability", "highest_stress"}
 
 
 def outermost(best: Estimate, others: Sequence[Estimate], *, both_sides: bool) -> Estimate:
@@ -63,7 +63,8 @@ def spanned(findings: F, rivals: Sequence[Findings], *, both_sides: bool, everyt
     theirs = [estimates_in(rival) for rival in rivals]
 
     def widened(estimate: Estimate, place: tuple[Any, ...]) -> Estimate:
-        is_answer = len(place) == 1 or place[0] in _ANSWERS or (place[-1] == "life" and estimate.value is not None)
+        listed_in = place[-2] if len(place) > 1 and isinstance(place[-1], int) and place[0] != "levels" else None
+        is_answer = len(place) == 1 or listed_in in _ANSWERS or (place[-1] == "life" and estimate.value is not None)
         if "parameters" in place or not (everything or is_answer):
             return estimate
         others = [each[place] for each in theirs if place in each and each[place].unit == estimate.unit]

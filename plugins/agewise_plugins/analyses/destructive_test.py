@@ -36,8 +36,8 @@ class DestructiveFindings(DegradationFindings):
 
     noise: Estimate
     """The standard deviation of readings about the trajectory."""
-    required_life: Quantity | None = None
     thermal_index: Estimate | None = None
+    """That of the mean reading."""
 
     def answer(self, level: Level) -> list[str]:
         if self.thermal_index is None:
@@ -78,7 +78,6 @@ class DestructiveTest(Degradation[DestructiveFindings]):
     name = "destructive-test"
     data: Table = setting(holds="specimens", help="One row for each specimen: time, value and the stresses.")
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
-    required_life: Quantity | None = setting(None, domain=POSITIVE, help="The life to give the thermal index for.")
 
     def compute(self) -> DestructiveFindings:
         readings = self.readings(destructive=True).changing()
@@ -87,7 +86,7 @@ class DestructiveTest(Degradation[DestructiveFindings]):
             {"trajectory": self.trajectory}, lambda m: _fit(self.timeline(readings, m), threshold), readings.time_unit
         )
         extra = {"noise": Target.of(lambda models: models["scatter"]["noise"], POSITIVE)}
-        if self.required_life:
+        if self.required_life and "temperature" in self.use and self.solve_for in (None, "temperature"):
             extra["thermal_index"] = self._index(choice.best, self.required_life.to(readings.time_unit))
         found = self.degradation_summary(choice, readings, extra)
         for key, unit in zip(extra, (readings.value_unit * (not readings.logarithmic), "degC"), strict=False):
@@ -95,7 +94,7 @@ class DestructiveTest(Degradation[DestructiveFindings]):
         found["figures"][:0] = self.path_figures(
             readings, self.ages(readings, choice.best), choice.best.models["trajectory"]
         )
-        return DestructiveFindings(**found, required_life=self.required_life)
+        return DestructiveFindings(**found)
 
     def _index(self, fit: Fit, life: float) -> Target:
         model, law = fit.models.get("acceleration"), fit.law

@@ -87,7 +87,8 @@ class Bounds:
 
 def estimate(fit: Fit, targets: Mapping[Any, Target], method: Method) -> Bounds:
     """Each estimand with its bounds. One that nothing fitted affects has none."""
-    estimands = list(targets.values())
+    # An interval method gives a lower bound where there is one alone. So an upper one is that of minus the estimand.
+    estimands = [target.negated() if target.cautious == "upper" else target for target in targets.values()]
     chosen = _chosen(fit, method.interval, len(estimands))
     method = attrs.evolve(method, interval=IntervalName.among(chosen.name, {chosen.name: type(chosen)}))
     centres, gradients = delta_method(fit, estimands)
@@ -101,14 +102,21 @@ def estimate(fit: Fit, targets: Mapping[Any, Target], method: Method) -> Bounds:
     with np.errstate(all="ignore"):
         for index, (key, target) in enumerate(targets.items()):
             certain = not len(fit.point) or (errors[index] == 0 and np.isfinite(centres[index]))
-            value, *bounds = target.values(np.append(centres[index], [] if certain else ends[:, index]))
-            if fit.has_estimate or certain:
-                estimates[key] = Estimate(value, *bounds, domain=target.domain, origin=Origin(fit, target, method))
-            else:
+            value, *bounds = estimands[index].values(np.append(centres[index], [] if certain else ends[:, index]))
+            origin: Origin | None = Origin(fit, target, method)
+            if not (fit.has_estimate or certain):
                 closed = np.isfinite(ends[:, index]) | np.isinf(centres[index])
-                bounds = np.where(closed, bounds, np.inf).tolist()
-                estimates[key] = Estimate(None, *bounds, domain=target.domain)
+                value, bounds, origin = np.inf, np.where(closed, bounds, np.inf).tolist(), None
+            estimates[key] = _as_estimate(target, value, bounds, origin)
     return Bounds(estimates, chosen.name, tuple(cautions), method)
+
+
+def _as_estimate(target: Target, value: float, bounds: list[float], origin: Origin | None) -> Estimate:
+    """From a value and no, one or two bounds, which are those of minus the estimand if its upper side is cautious."""
+    lower, upper = [*bounds, np.inf, np.inf][:2]
+    if target.cautious == "upper":
+        value, lower, upper = -value, -upper, -lower
+    return Estimate(value, lower, upper, domain=target.domain, origin=origin, cautious=target.cautious)
 
 
 def _widened(fit: Fit, ends: Array, centres: Array, gradients: Array, level: Level) -> Array:

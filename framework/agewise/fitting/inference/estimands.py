@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -24,11 +24,18 @@ class Target:
     domain: Domain = REAL
     back: Callable[[Any], Any] | None = None
     """The rising map from that scale to the estimand itself, where that is not the domain's."""
+    cautious: Literal["lower", "upper"] = attrs.field(default="lower", kw_only=True)
+    """The side of a bound that stands alone: the lower for a life, but the upper for a failure rate."""
 
     @classmethod
     def of(cls, function: Callable[[Models], Any], domain: Domain = REAL) -> "Target":
         """An estimand on its domain's own scale: the logarithm for a positive one, the logit for a probability."""
         return cls(lambda models: domain.to_real(function(models)), domain)
+
+    def negated(self) -> "Target":
+        """Minus the estimand, whose lower bound is minus this one's upper."""
+        back = self.back or self.domain.from_real
+        return Target(lambda models: -self.real(models), back=lambda real: -back(-real))
 
     def at(self, fit: Fit, points: Array) -> Array:
         """Its values on the working scale, at (..., parameters) points."""

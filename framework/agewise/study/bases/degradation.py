@@ -14,8 +14,9 @@ from agewise.fitting import Clock, Estimate, Fit, Level, Models, Target, Timelin
 from agewise.fitting.degradation.timing import fit_clock, widening_after
 from agewise.fitting.inference.bounds import renamed
 from agewise.models import AccelerationModel, Trajectory
+from agewise.study.bases.answers import UseFindings
 from agewise.study.bases.choice import Choice, Contender, choose
-from agewise.study.bases.estimation import Estimation, UseFindings
+from agewise.study.bases.estimation import Estimation
 from agewise.study.chains import carried
 from agewise.study.findings import ModelEstimate
 from agewise.study.kept import ClockStage

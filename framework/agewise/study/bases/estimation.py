@@ -9,71 +9,23 @@ import attrs
 import numpy as np
 
 from agewise.data import Conditions, Exposure, Profile, Quantity, Table, describe_conditions
-from agewise.errors import Caution, StudyError, at
+from agewise.errors import StudyError, at
 from agewise.figures.life import density_figure, reliability_figure
-from agewise.fitting import Clock, Estimate, Fit, Interval, Level, Method, Models, Target, percent
+from agewise.fitting import Clock, Estimate, Fit, Interval, Method, Models, Target
 from agewise.fitting.inference.bounds import renamed
 from agewise.fitting.inference.selection import Criterion
-from agewise.models import PROBABILITY, AccelerationModel, Model
+from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, Model
 from agewise.study.analysis import Analysis, completed
-from agewise.study.bases.choice import Candidate, Choice, Contender, choose
+from agewise.study.bases.asking import answered
+from agewise.study.bases.choice import Choice, Contender, choose
 from agewise.study.cautions import bound_to, stress_cautions
-from agewise.study.findings import Findings, LifeAt, ModelEstimate, ReliabilityAt
+from agewise.study.findings import Findings, ModelEstimate
 from agewise.study.fitted import Fitted
-from agewise.study.kept import KeptFit, Prediction, is_shown, labelled, parameter_targets
+from agewise.study.kept import KeptFit, is_shown, labelled, parameter_targets
 from agewise.study.rivals import BoundsFrom
 from agewise.study.settings import Everything, model_kind, replicates_setting, setting
 
 F = TypeVar("F", bound=Findings)
-
-
-@attrs.frozen(kw_only=True)
-class UseFindings(Findings):
-    """Life and reliability in use."""
-
-    time_unit: str
-    interval: str
-    use: Conditions
-    life: tuple[LifeAt, ...]
-    reliability: tuple[ReliabilityAt, ...]
-    acceleration: ModelEstimate | None = None
-    log_likelihood: float | None = None
-    criterion: Criterion | None = None
-    candidates: tuple[Candidate, ...] = ()
-    predictions: tuple[Prediction, ...] = ()
-    """At the stresses of `predict`."""
-
-    @functools.cached_property
-    def fit(self) -> Fitted:
-        """The fit, for further questions. It is not saved or pickled with the findings."""
-        if self._kept is None:
-            raise StudyError(
-                "These findings hold no fit: they were pickled, or their analysis keeps none. Run it again."
-            )
-        return Fitted(self._kept, lambda: self)
-
-    def answer(self, level: Level) -> list[str]:
-        sentences = []
-        in_use = Prediction(use=self.use, life=self.life, reliability=self.reliability)
-        for each in (in_use, *self.predictions):
-            where = f"At {describe_conditions(each.use)}, " if each.use else ""
-            sentences += [f"{where}{percent(life.reliability)} survive {life.in_words(level)}." for life in each.life]
-            sentences += [
-                f"{where}{'the' if where else 'The'} reliability at {Quantity(share.time, self.time_unit)} "
-                f"is {share.in_words(level)}."
-                for share in each.reliability
-            ]
-        fitted = sum(candidate.reason is None for candidate in self.candidates)
-        if len(self.candidates) < 2:
-            return sentences
-        best = self.candidates[0]
-        choice = (
-            f"The data favour {' with '.join(best.models.values())}, which has {100 * (best.weight or 0):.0f} % of "
-            f"the weight among {fitted} fitted candidate{'s' * (fitted > 1)}."
-        )
-        if self._rivals:
-            choice += f" The bounds span the {len(self._rivals) + 1} that fit about as well."
-        return [*sentences, choice]
 
 
 @attrs.frozen(kw_only=True)
@@ -87,6 +39,11 @@ class Estimation(Analysis[F]):
     profile: Profile | None = setting(None, help="The steps that all units went through.")
     life_at: tuple[float, ...] = setting((0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give the life at.")
     reliability_at: tuple[Quantity, ...] = setting((), least=0, help="Times to give the reliability at.")
+    failure_rate_at: tuple[Quantity, ...] = setting((), domain=POSITIVE, help="Times to give the failure rate at.")
+    rate_unit: str | None = setting(None, help='That of failure rates, such as "FIT". By default, per unit of time.')
+    survived: Quantity | None = setting(None, least=0, help="An age, to give the life that is left to its survivors.")
+    required_life: Quantity | None = setting(None, domain=POSITIVE, help="A life, to give the highest stress for.")
+    solve_for: str | None = setting(None, help="Which stress that is. By default the temperature, or else the first.")
     time_unit: str | None = setting(None, help="The unit of times in the result. By default, the data's.")
     interval: Interval = setting("auto", help="How bounds are found.")
     replicates: int | None = replicates_setting("How many tests to simulate for the bounds.")
@@ -175,22 +132,7 @@ class Estimation(Analysis[F]):
         return Fitted(kept, lambda: findings, provisional=True)
 
     def _completed(self, findings: F) -> F:
-        """The findings with the answers at the stresses of `predict`, and those answers' own warnings."""
-        if not (attrs.fields(type(self)).predict.inherited and self.predict):
-            return findings
-        kept: KeptFit | None = findings._kept
-        if kept is None or not isinstance(findings, UseFindings):
-            raise StudyError(f"{self.name} keeps no fit to predict from. Remove `predict`.")
-        with at("predict"):
-            answers = [kept.answer(kept.stress(changes)) for changes in self.predict]
-        cautions = [
-            Caution(caution.code, f"At {describe_conditions(answer.prediction.use)}: {caution.message}")
-            for answer in answers
-            for caution in answer.cautions
-            if caution not in findings.warnings
-        ]
-        predictions = tuple(answer.prediction for answer in answers)
-        return attrs.evolve(findings, predictions=predictions, warnings=[*findings.warnings, *cautions])
+        return answered(self, findings, with_mean=False)  # type: ignore[no-any-return]
 
     def _kept_fit(self, fit: Fit, exposure: Exposure | None, unit: str, reading_unit: str = "") -> KeptFit:
         return KeptFit(

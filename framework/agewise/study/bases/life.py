@@ -18,9 +18,11 @@ from agewise.fitting.life.fitting import fit_unfailed
 from agewise.fitting.life.hazard_bound import has_power_hazard
 from agewise.fitting.life.log_linear import ROLE
 from agewise.models import LifeDistribution
+from agewise.study.bases.answers import UseFindings
+from agewise.study.bases.asking import answered
 from agewise.study.bases.choice import Choice
 from agewise.study.bases.doubts import influential_unit, stopped_at_a_failure
-from agewise.study.bases.estimation import Estimation, UseFindings
+from agewise.study.bases.estimation import Estimation
 from agewise.study.bases.levels import StressLevel, compare_levels
 from agewise.study.findings import Findings, ModelEstimate
 from agewise.study.fitted import Fitted
@@ -77,6 +79,9 @@ class LifeAssessment(Estimation[F]):
         if choice._rivals and self.bounds_from == "close":
             kept = attrs.evolve(kept, rivals=[self._kept_fit(fit, None, data.time_unit) for fit in choice._rivals])
         return Fitted(kept, lambda: LifeFindings(**self._assessment(data, choice)))
+
+    def _completed(self, findings: F) -> F:
+        return answered(self, findings, with_mean=True)  # type: ignore[no-any-return]
 
     def _kept_fit(self, fit: Fit, exposure: Exposure | None, unit: str, reading_unit: str = "") -> KeptFit:
         kept = super()._kept_fit(fit, exposure, unit, reading_unit)

@@ -1,0 +1,114 @@
+"""The stress at which a fraction of the units just survives a required life."""
+
+from collections.abc import Callable
+from typing import Self
+
+import attrs
+import numpy as np
+from scipy import special
+
+from agewise.data import Array, Conditions, Quantity, shown
+from agewise.data.tables.headers import canonical
+from agewise.errors import StudyError, suggest
+from agewise.fitting import Models, Target
+from agewise.models import POSITIVE, REAL, AccelerationModel, Stress, root_near
+from agewise.study.kept import KeptFit
+
+_LOG_REACH = 10.0  # how far a stress is sought from its given value: on a scale of logarithms,
+_PLAIN_REACH = 1e4  # and otherwise in multiples of that value
+
+
+@attrs.frozen(eq=False)
+class VariedStress:
+    """One of an acceleration model's stresses, to be solved for while the others stay as they are.
+
+    Its coordinate is its value mapped onto the whole line, and signed so that a higher one is harsher.
+    """
+
+    stress: Stress
+    place: int
+    """Among the arguments of the model's formula."""
+    arguments: tuple[Array, ...]
+    unit: str
+    """The one that results give it in."""
+
+    @classmethod
+    def of(cls, model: AccelerationModel, conditions: Conditions, name: str | None) -> Self:
+        """The stress of a name, for a bound model. By default it is the temperature, or else the first stress."""
+        names = [str(stress.name) for stress in model.inputs()]
+        if name is None:
+            name = "temperature" if "temperature" in names else next(each for each in conditions if each in names)
+        if (name := canonical(name)) not in names:
+            raise StudyError(
+                f"{model.name} does not read '{name}', so that cannot be solved for. {suggest(name, names)}"
+            )
+        place = names.index(name)
+        return cls(model.inputs()[place], place, model.arguments(conditions), shown(conditions)[name].unit)
+
+    @property
+    def sign(self) -> int:
+        """1 if more of the stress is harsher, and −1 if less is."""
+        return 1 if self.stress.accelerates else -1
+
+    def log_rate(self, model: AccelerationModel, coordinate: Array) -> Array:
+        """The logarithm of the rate of ageing at a coordinate."""
+        arguments = [*self.arguments]
+        arguments[self.place] = self._in_formula(coordinate)
+        return model.evaluate("log_rate", *arguments, trial=True)
+
+    def solve(self, rising: Callable[[Array], Array]) -> Array:
+        """The coordinate at which a function of it is 0. It is infinite if no stress within reach does that."""
+        given = self.sign * self.stress.domain.to_real(self.arguments[self.place]) / self._scale
+        return root_near(rising, given, _PLAIN_REACH if self.stress.domain == REAL else _LOG_REACH)
+
+    def value(self, coordinate: Array) -> Array:
+        """The stress in `unit`. An infinite coordinate gives an infinite stress, which stands for none."""
+        quantity = Quantity(self._in_formula(coordinate), self.stress.unit or "")
+        return np.where(
+            np.isinf(coordinate), self.sign * coordinate, quantity.as_stress(str(self.stress.name), self.unit)
+        )
+
+    def _in_formula(self, coordinate: Array) -> Array:
+        return np.asarray(self.stress.domain.from_real(self.sign * coordinate * self._scale))
+
+    @property
+    def _scale(self) -> float:
+        if self.stress.domain != REAL:
+            return 1.0
+        return abs(float(self.arguments[self.place])) or 1.0
+
+
+def varied_stress(kept: KeptFit, conditions: Conditions, name: str | None) -> VariedStress:
+    """The stress to solve a fit for."""
+    if kept.acceleration is None:
+        raise StudyError("The highest stress for a life needs an acceleration model. Add `acceleration` and `use`.")
+    return VariedStress.of(kept.acceleration.bind(kept.use), conditions, name)
+
+
+def highest_target(kept: KeptFit, varied: VariedStress, life: float, reliability: float) -> Target:
+    """The harshest stress at which a fraction survives a life."""
+    law, in_use = kept.law(kept.use), kept.arguments_in_use
+
+    def coordinate(models: Models) -> Array:
+        clock = {**kept.held, **models}["acceleration"]
+        log_rate_in_use = clock.evaluate("log_rate", *in_use, trial=True)
+        life_in_use = law(models)
+
+        def excess(trial: Array) -> Array:
+            """The log odds of failing by then, less those that are allowed. arcsinh tames a steep tail."""
+            there = life_in_use.stretched(np.exp(log_rate_in_use - varied.log_rate(clock, trial)))
+            log_failed = there.evaluate("log_unreliability", np.float64(life), trial=True)
+            log_surviving = there.evaluate("log_reliability", np.float64(life), trial=True)
+            return np.asarray(np.arcsinh(log_failed - log_surviving + special.logit(reliability)))
+
+        return varied.solve(excess)
+
+    if varied.sign > 0:
+        return Target(coordinate, back=varied.value)
+    return Target(lambda models: -coordinate(models), back=lambda real: varied.value(-real), cautious="upper")
+
+
+def halving_target(kept: KeptFit, varied: VariedStress, life: float) -> Target:
+    """How much hotter than the thermal index for a life it must be for the median life to be half of that."""
+    index, hotter = (highest_target(kept, varied, each, 0.5) for each in (life, life / 2))
+    return Target.of(lambda models: varied.value(hotter.real(models)) - varied.value(index.real(models)), POSITIVE)
