@@ -12,7 +12,18 @@ from agewise.fitting import Clock, Estimate, Level
 from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, LifeDistribution
 from agewise.study import Analysis, bound_to, model_cautions, setting
 from agewise_plugins.analyses.test_plan.findings import PlanFindings
-from agewise_plugins.analyses.test_plan.rules import Borderline, Plan, by_binomial, by_experience, survival_shown
+from agewise_plugins.analyses.test_plan.rules import (
+    ADD_SHAPE,
+    ROUNDING,
+    AnyShape,
+    Borderline,
+    ConstantHazard,
+    KnownShape,
+    Plan,
+    by_binomial,
+    by_experience,
+    survival_shown,
+)
 from agewise_plugins.analyses.test_plan.verdict import judge
 
 
@@ -28,6 +39,8 @@ class TestPlan(Analysis[PlanFindings]):
       distribution  any distribution of known shape, by the binomial law
       mttf          a mean life under a constant hazard (GJB 899); it takes no reliability
       experience    1.5 for one unit and 1 for more; stated for a confidence of 0.7
+
+    With no distribution it is a success run, in which each unit is tested for the life itself.
 
     The plan is only as good as the shape that you assume: a low one is cautious when the multiplier is above 1,
     and a high one when it is below. Add the finished test's `data` to learn whether the life was shown.
@@ -65,6 +78,8 @@ class TestPlan(Analysis[PlanFindings]):
         if samples is not None and samples <= self.failures_allowed:
             raise StudyError(f"failures_allowed must be less than the number of units, {samples}. Lower it.")
         distribution = self._shape(unit)
+        if self.rule == "distribution" and distribution is None:
+            multiplier = self._of_success_run(samples, multiplier, cautions)
         unknown = self._unknown(samples, multiplier)
 
         if self.rule == "experience":
@@ -72,8 +87,8 @@ class TestPlan(Analysis[PlanFindings]):
             message = "The experience rule has no statistical basis, and shows no stated reliability."
             cautions.append(Caution("rule-of-thumb", f"{message} Prefer a distribution."))
         else:
-            plan = by_binomial(self._given(samples, multiplier), unknown, distribution)
-            product = Borderline(distribution, plan.reliability)
+            plan = by_binomial(self._given(samples, multiplier), unknown, self._product(distribution, self.reliability))
+            product = self._product(distribution, plan.reliability)
         verdict = None
         if data is not None:
             verdict = judge(plan, data, data.start * self._rates(data, model, factor) / life, product)
@@ -94,7 +109,9 @@ class TestPlan(Analysis[PlanFindings]):
             verdict=None if verdict is None else "demonstrated" if verdict.demonstrated else "not-demonstrated",
             failures=verdict.failures if verdict else None,
             demonstrated_confidence=verdict.confidence if verdict else None,
-            figures=[functools.partial(_trade_figure, plan, product)] if product else [],
+            figures=[functools.partial(_trade_figure, plan, product)]
+            if isinstance(product, KnownShape | ConstantHazard)
+            else [],
             warnings=cautions,
         )
 
@@ -122,8 +139,6 @@ class TestPlan(Analysis[PlanFindings]):
         if self.rule != "distribution" and self.reliability is not None:
             raise StudyError(f'The rule "{self.rule}" takes no reliability. Remove it, or remove `rule`.')
         if self.distribution is None:
-            if self.rule == "distribution":
-                raise StudyError('Add the distribution with its shape, as in { model = "weibull", shape = 1.5 }.')
             return None
         model = self.distribution.in_time_unit(unit)
         times = [name for name, declared in model.parameters().items() if declared.time_power]
@@ -135,6 +150,22 @@ class TestPlan(Analysis[PlanFindings]):
         if self.rule == "experience" or not has_constant_hazard:
             raise StudyError(f'The rule "{self.rule}" would ignore this distribution. Remove it, or remove `rule`.')
         return None
+
+    def _of_success_run(self, samples: int | None, multiplier: float | None, cautions: list[Caution]) -> float | None:
+        """The multiplier of a plan with no shape. It is 1, unless the duration is given or is to be solved for."""
+        if multiplier is None:
+            return None if samples and self.reliability else 1.0
+        if multiplier < 1 - ROUNDING:
+            raise StudyError(f"The test stands for less than the life. {ADD_SHAPE}, or lengthen the duration.")
+        if multiplier > 1.01:
+            message = "With no distribution, the time beyond the required life earns no credit."
+            cautions.append(Caution("no-shape", f"{message} {ADD_SHAPE}, or shorten the test."))
+        return multiplier
+
+    def _product(self, distribution: LifeDistribution | None, reliability: float | None) -> Borderline:
+        if self.rule == "mttf":
+            return ConstantHazard()
+        return KnownShape(distribution, reliability or 0) if distribution else AnyShape(reliability or 0)
 
     def _unknown(self, samples: int | None, multiplier: float | None) -> str | None:
         """The figure to solve for."""

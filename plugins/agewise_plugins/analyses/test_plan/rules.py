@@ -4,6 +4,7 @@ A test of n units passes if at most c fail. A product that only just meets the r
 of no more than 1 − confidence. Ages are multiples of the required life.
 """
 
+import abc
 import math
 
 import attrs
@@ -16,6 +17,7 @@ from agewise.models import LifeDistribution
 
 ROUNDING = 1e-9
 ALONE = 1.5  # the experience rule's multiplier for one unit. For more it is 1.
+ADD_SHAPE = 'Add the distribution with its shape, as in { model = "weibull", shape = 1.5 }'
 _EXPERIENCE_CONFIDENCE = 0.7
 _MOST_UNITS = 10**15
 
@@ -31,30 +33,71 @@ class Plan:
     failures_allowed: int = 0
 
 
-@attrs.frozen
-class Borderline:
+class Borderline(abc.ABC):
     """A product that only just meets the requirement."""
 
-    distribution: LifeDistribution | None
-    """At any scale. None is a constant hazard, with the required life as its mean."""
-    reliability: float | None
-
+    @abc.abstractmethod
     def survival(self, age: Array | float) -> Array:
         """The chance that one unit reaches an age."""
-        if self.distribution is None:
-            return np.asarray(np.exp(-age))
-        return np.asarray(self.distribution.reliability(age * _life(self.distribution, self.reliability or 0)))
+
+    @abc.abstractmethod
+    def age(self, survival: float) -> float:
+        """The least age that no more than a fraction reaches."""
+
+    def reliability(self, age: float, survival: float) -> float | None:
+        """The reliability at the required life, if a fraction reaches an age."""
+        return None
+
+
+@attrs.frozen
+class ConstantHazard(Borderline):
+    """The required life is its mean."""
+
+    def survival(self, age: Array | float) -> Array:
+        return np.asarray(np.exp(-age))
 
     def age(self, survival: float) -> float:
-        """The inverse of `survival`."""
-        if self.distribution is None:
-            return -math.log(survival)
-        return _life(self.distribution, survival) / _life(self.distribution, self.reliability or 0)
+        return -math.log(survival)
 
 
-def by_binomial(plan: Plan, unknown: str | None, distribution: LifeDistribution | None) -> Plan:
+@attrs.frozen
+class KnownShape(Borderline):
+    """The `required` fraction survives the life, under a distribution that may be given at any scale."""
+
+    distribution: LifeDistribution
+    required: float
+
+    def survival(self, age: Array | float) -> Array:
+        return np.asarray(self.distribution.reliability(age * _life(self.distribution, self.required)))
+
+    def age(self, survival: float) -> float:
+        return _life(self.distribution, survival) / _life(self.distribution, self.required)
+
+    def reliability(self, age: float, survival: float) -> float:
+        return float(self.distribution.reliability(_life(self.distribution, survival) / age))
+
+
+@attrs.frozen
+class AnyShape(Borderline):
+    """The product that passes most easily: its weak units fail just at the required life, and the rest never do."""
+
+    required: float
+
+    def survival(self, age: Array | float) -> Array:
+        return np.where(age >= 1 - ROUNDING, self.required, 1.0)
+
+    def age(self, survival: float) -> float:
+        if survival < self.required * (1 - ROUNDING):
+            raise StudyError(f"So few units must be tested for longer than the life. {ADD_SHAPE}, or test more units.")
+        return 1.0
+
+    def reliability(self, age: float, survival: float) -> float:
+        return survival
+
+
+def by_binomial(plan: Plan, unknown: str | None, product: Borderline) -> Plan:
     """The plan with its `unknown` figure solved for."""
-    product, allowed, risk = Borderline(distribution, plan.reliability), plan.failures_allowed, 1 - plan.confidence
+    allowed, risk = plan.failures_allowed, 1 - plan.confidence
     if unknown == "samples":
         survival = float(product.survival(plan.multiplier))
         return attrs.evolve(plan, samples=_fewest_units(survival, allowed, risk))
@@ -64,9 +107,8 @@ def by_binomial(plan: Plan, unknown: str | None, distribution: LifeDistribution 
     survival = float(survival_shown(plan.samples, allowed, risk))
     if unknown == "duration":
         return attrs.evolve(plan, multiplier=product.age(survival))
-    if unknown == "reliability" and distribution is not None:
-        required_life = _life(distribution, survival) / plan.multiplier
-        return attrs.evolve(plan, reliability=float(distribution.reliability(required_life)))
+    if unknown == "reliability":
+        return attrs.evolve(plan, reliability=product.reliability(plan.multiplier, survival))
     return plan
 
 
