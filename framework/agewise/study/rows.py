@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
-from agewise.data import Conditions, Table
+from agewise.data import Conditions, Quantity, Table
 from agewise.data.tables import leftovers, roles
 from agewise.data.tables.column import Column, text_of
 from agewise.data.tables.layouts.parts import parts_of
@@ -41,7 +42,7 @@ def rows_as_settings(
                 settings[key] = {"model": name}
                 with at(table.place(row), DataError):
                     model = context.get(contract, name, [each for each, text in cells.items() if text])
-                for parameter in ("stress", *declared_parameters(model)):
+                for parameter in ("stress", *_figures_of(model)):
                     owners.setdefault(parameter, []).append(settings[key])
             elif key not in table.columns and key not in defaults:
                 raise roles.lacking(table, key, ())
@@ -68,7 +69,13 @@ def _is_remark(column: Column) -> bool:
 
 def parameter_names(contract: type[Model], context: Context) -> set[str]:
     """Those of every installed model of one kind."""
-    return {name for entry in context.registry.entries(contract) for name in declared_parameters(entry.component)}
+    return {name for entry in context.registry.entries(contract) for name in _figures_of(entry.component)}
+
+
+def _figures_of(model: Any) -> list[str]:
+    """A model's parameters, and any quantities that it takes in their place, such as a rate for a mean."""
+    others = [field.name for field in attrs.fields(model) if field.type == Quantity | None]
+    return [*declared_parameters(model), *others]
 
 
 def _shared_name(table: Table, key: str) -> str:

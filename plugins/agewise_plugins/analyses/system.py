@@ -21,7 +21,7 @@ class Part:
     name: str = setting(help="What it is called.")
     quantity: int = setting(1, least=1, help="How many the system has.")
     distribution: LifeDistribution = setting(help="Its life, with every parameter.")
-    acceleration: AccelerationModel = setting("arrhenius", help="Its acceleration model, with every parameter.")
+    acceleration: AccelerationModel = setting("arrhenius", help="Its model, with every parameter, if a stress moves.")
     reference: Conditions = setting({}, help="The stresses at which it has that life. By default, its fit's or `use`.")
 
 
@@ -78,16 +78,32 @@ class SystemFindings(Findings):
     further_tests: tuple[SystemAt, ...]
 
     def answer(self, level: Level) -> list[str]:
+        subject = f"At {describe_conditions(self.use.stress)}, the" if self.use.stress else "The"
         found = [
-            f"At {describe_conditions(self.use.stress)}, the system's characteristic life is "
+            f"{subject} system's characteristic life is "
             f"{self.use.characteristic_life.in_words(level)}, and its weakest part is {self.use.weakest}.",
             *(f"{percent(life.reliability)} survive {life.in_words(level)}." for life in self.use.life),
+            *(
+                f"The reliability at {Quantity(each.time, self.time_unit)} is {each.in_words(level)}."
+                for each in self.use.reliability
+            ),
         ]
         return found + [
             f"At {describe_conditions(test.stress)}, the factor is {test.acceleration_factor.in_words(level)}."
             for test in (self.test, *self.further_tests)
             if test and test.acceleration_factor
         ]
+
+
+@attrs.frozen
+class _Unmoved(AccelerationModel):
+    """Stands in for the model of a part whose life is given at the only stress there is."""
+
+    name = "none"
+    stresses = ()
+
+    def log_rate(self) -> Array:
+        return np.zeros(())
 
 
 @attrs.frozen(eq=False)
@@ -125,7 +141,7 @@ class System(Analysis[SystemFindings]):
 
     name = "system"
     components: tuple[Part, ...] = setting(holds="parts", help="The parts: a list, or a table of data.")
-    use: Conditions = setting(help="The stresses in use.")
+    use: Conditions = setting({}, help="The stresses in use, if there is a test or a part's life holds at others.")
     test: tuple[Conditions, ...] = setting((), help="The stresses in the test, or a list of several.")
     life_at: tuple[float, ...] = setting((0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give the life at.")
     reliability_at: tuple[Quantity, ...] = setting((), least=0, help="Times to give the reliability at.")
@@ -144,7 +160,8 @@ class System(Analysis[SystemFindings]):
                 found = model_cautions(ready.acceleration, self.use, *self.test, time_unit=unit)
                 cautions += [attrs.evolve(each, message=f"{part.name}: {each.message}") for each in found]
         read = {stress.name for part in parts for stress in part.acceleration.inputs()}
-        if spare := {name for stresses in (self.use, *self.test) for name in stresses} - read:
+        spare = {name for stresses in (self.use, *self.test) for name in stresses} - read
+        if spare and not any(isinstance(part.acceleration, _Unmoved) for part in parts):
             raise StudyError(f"No part's acceleration model reads {' or '.join(sorted(spare))}. Remove it.")
         use = self._at(parts, self.use, unit, None)
         tests = [self._at(parts, stress, unit, use) for stress in self.test]
@@ -167,7 +184,8 @@ class System(Analysis[SystemFindings]):
 
     def _in_use(self, part: Part, unit: str, others_have_units: bool) -> Part:
         """With its models checked, and its distribution at the use stress."""
-        model, life = part.acceleration.bind(self.use).known(), part.distribution.known()
+        life = part.distribution.known()
+        model = self._model(part, part.reference or life.fitted_at or {})
         if others_have_units and life.time_unit is None:
             raise StudyError(f'Its life has no unit, but other parts\' have. Give it one, as in "50 {unit}".')
         reference = {**self.use, **(part.reference or life.fitted_at or {})}
@@ -178,6 +196,17 @@ class System(Analysis[SystemFindings]):
             )
         life = life.in_time_unit(unit).stretched(model.factor(self.use, reference))
         return attrs.evolve(part, distribution=life, acceleration=model)
+
+    def _model(self, part: Part, reference: Conditions) -> AccelerationModel:
+        """A part's acceleration model. It needs none if there is no test, and its life is given at `use`."""
+        if not self.use and (self.test or reference):
+            elsewhere = describe_conditions(reference or self.test[0])
+            raise StudyError(f"Add `use`, the stresses in service, for its life to be set against that at {elsewhere}.")
+        references = (reference, part.distribution.fitted_at or {})
+        is_moved = self.test or any(shown({**self.use, **each}) != shown(self.use) for each in references)
+        if not is_moved and (part.acceleration.free() or not self.use):
+            return _Unmoved()
+        return part.acceleration.bind(self.use).known()
 
     def _series(self, parts: Sequence[Part], stress: Conditions) -> tuple[_Series, list[float]]:
         factors = [part.acceleration.factor(self.use, stress) for part in parts]
@@ -197,10 +226,8 @@ class System(Analysis[SystemFindings]):
             for colour, index in enumerate(sorted(np.argsort(-hazards[:, 40])[:8]))
         ]
         lines.append(Series("System", times, np.exp(-hazards.sum(axis=0)), "dashed"))
-        title, caption = (
-            f"Reliability at {describe_conditions(stress)}",
-            "The eight weakest parts are shown." * (len(parts) > 8),
-        )
+        title = f"Reliability at {describe_conditions(stress)}" if stress else "Reliability"
+        caption = "The eight weakest parts are shown." * (len(parts) > 8)
         return Figure(title, Axis("Time", findings.time_unit), Axis("Reliability"), lines, caption)
 
     def _at(self, parts: Sequence[Part], stress: Conditions, unit: str, use: SystemAt | None) -> SystemAt:
