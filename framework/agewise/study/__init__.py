@@ -11,6 +11,7 @@ from agewise.study.cautions import bound_to, model_cautions
 from agewise.study.findings import Findings, LifeAt, ModelEstimate, RateAt, ReliabilityAt, StressAt
 from agewise.study.fitted import Fitted
 from agewise.study.fitting import fit
+from agewise.study.highest_stress import stress_for_factor
 from agewise.study.result import Result
 from agewise.study.runner import run
 from agewise.study.schema import schema
@@ -47,4 +48,5 @@ __all__ = [
     "run",
     "schema",
     "setting",
+    "stress_for_factor",
 ]

@@ -1,4 +1,4 @@
-"""The stress at which a fraction of the units just survives a required life."""
+"""Solving for a stress: that at which a fraction just survives a required life, or that which gives a factor."""
 
 from collections.abc import Callable
 from typing import Self
@@ -9,7 +9,7 @@ from scipy import special
 
 from agewise.data import Array, Conditions, Quantity, shown
 from agewise.data.tables.headers import canonical
-from agewise.errors import StudyError, suggest
+from agewise.errors import NotEstimableError, StudyError, suggest
 from agewise.fitting import Models, Target
 from agewise.models import POSITIVE, REAL, AccelerationModel, Stress, root_near
 from agewise.study.kept import KeptFit
@@ -112,3 +112,19 @@ def halving_target(kept: KeptFit, varied: VariedStress, life: float) -> Target:
     """How much hotter than the thermal index for a life it must be for the median life to be half of that."""
     index, hotter = (highest_target(kept, varied, each, 0.5) for each in (life, life / 2))
     return Target.of(lambda models: varied.value(hotter.real(models)) - varied.value(index.real(models)), POSITIVE)
+
+
+def stress_for_factor(model: AccelerationModel, use: Conditions, others: Conditions, factor: float) -> Conditions:
+    """The one stress of `use` that `others` leaves out, at the value that gives a bound model a factor."""
+    missing = [name for name in use if name not in others]
+    if len(missing) != 1:
+        raise StudyError(
+            f"To solve for a stress, `test` must give all of {', '.join(use)} but that one. "
+            + (f"It leaves out {' and '.join(missing)}." if missing else "Leave one out, or ask for no factor.")
+        )
+    varied = VariedStress.of(model, {**use, **others}, missing[0])
+    wanted = model.evaluate("log_rate", *model.arguments(use)) + np.log(factor)
+    value = float(varied.value(varied.solve(lambda coordinate: varied.log_rate(model, coordinate) - wanted)))
+    if not np.isfinite(value):
+        raise NotEstimableError(f"No {missing[0]} gives a factor of {factor:g} under {model.name}. Ask for another.")
+    return {missing[0]: Quantity(value, varied.unit)}

@@ -1,9 +1,10 @@
 import attrs
 
+from agewise import StudyError
 from agewise.data import Conditions, Quantity, describe_conditions, shown
 from agewise.fitting import Estimate, Level
 from agewise.models import POSITIVE, AccelerationModel
-from agewise.study import Analysis, Findings, ModelEstimate, bound_to, model_cautions, setting
+from agewise.study import Analysis, Findings, ModelEstimate, bound_to, model_cautions, setting, stress_for_factor
 
 
 @attrs.frozen(kw_only=True)
@@ -15,6 +16,12 @@ class FactorFindings(Findings):
     acceleration_factor: Estimate
     equivalent_life: Estimate | None
     """The time in use that `duration` in the test stands for."""
+    life: Quantity | None = None
+    duration: Estimate | None = None
+    """The time in the test that stands for `life` in use."""
+    solved_for: str | None = None
+    test_stress: Estimate | None = None
+    """The value of that stress which gives the wanted factor."""
     acceleration: ModelEstimate
 
     def answer(self, level: Level) -> list[str]:
@@ -25,6 +32,10 @@ class FactorFindings(Findings):
         ]
         if self.equivalent_life:
             found.append(f"The test stands for {self.equivalent_life.in_words(level)} in use.")
+        if self.duration:
+            found.insert(0, f"Test for {self.duration.in_words(level)} to stand for {self.life} in use.")
+        if self.test_stress and self.solved_for:
+            found.insert(0, f"Test at a {self.solved_for.replace('_', ' ')} of {self.test_stress.in_words(level)}.")
         return found
 
 
@@ -33,25 +44,50 @@ class AccelerationFactor(Analysis[FactorFindings]):
     """How many times faster a product ages in a test than in use.
 
     The model needs a value for every parameter. Take it from a fit with { from = "..." }, and the factor
-    has bounds.
+    has bounds. Give `life` to learn how long in the test stands for it, or a wanted factor to learn the stress.
     """
 
     name = "acceleration-factor"
     acceleration: AccelerationModel = setting(help="The model, with its parameters.")
     use: Conditions = setting(help="The stresses in use.")
-    test: Conditions = setting(help="The stresses in the test.")
+    test: Conditions = setting({}, help="The stresses in the test, but for one that is to be solved for.")
     duration: Quantity | None = setting(None, domain=POSITIVE, help="The test's length, to convert to time in use.")
-    time_unit: str | None = setting(None, help="The unit of that time. By default, the duration's.")
+    life: Quantity | None = setting(None, domain=POSITIVE, help="A time in use, to convert to the test's length.")
+    acceleration_factor: float | None = setting(None, domain=POSITIVE, help="A wanted factor, to find the stress for.")
+    time_unit: str | None = setting(None, help="The unit of those times. By default, that of the one given.")
 
     def compute(self) -> FactorFindings:
         model = bound_to(self.acceleration, {"use": self.use, "test": self.test}).known()
-        factor = model.factor(self.use, self.test)
-        unit = Quantity(1, self.time_unit or self.duration.unit).unit if self.duration else ""
+        given_time = self.duration or self.life
+        unit = Quantity(1, self.time_unit or given_time.unit).unit if given_time else ""
+        wanted = self._wanted_factor(unit)
+        if not (wanted or self.test):
+            raise StudyError("Add `test`, the stresses in the test; or `acceleration_factor`, to find the stress for.")
+        solved = stress_for_factor(model, self.use, self.test, wanted) if wanted else {}
+        test = {**self.test, **solved}
+        factor = wanted or model.factor(self.use, test)
+        equivalent_life = duration = None
+        if self.duration and not self.life:
+            equivalent_life = Estimate(factor * self.duration.to(unit), unit=unit)
+        if self.life and not self.duration:
+            duration = Estimate(self.life.to(unit) / factor, unit=unit, cautious="upper")
+        stresses = [Estimate(each.value, unit=each.unit, cautious="upper") for each in solved.values()]
         return FactorFindings(
             use=shown(self.use),
-            test=shown(self.test),
+            test=shown(test),
+            test_stress=stresses[0] if stresses else None,
+            solved_for=next(iter(solved), None),
             acceleration_factor=Estimate(factor),
-            equivalent_life=Estimate(factor * self.duration.to(unit), unit=unit) if self.duration else None,
+            equivalent_life=equivalent_life,
+            life=self.life,
+            duration=duration,
             acceleration=ModelEstimate.of(model),
-            warnings=model_cautions(model, self.use, self.test, time_unit=unit),
+            warnings=model_cautions(model, self.use, test, time_unit=unit),
         )
+
+    def _wanted_factor(self, unit: str) -> float | None:
+        if not (self.life and self.duration):
+            return self.acceleration_factor
+        if self.acceleration_factor:
+            raise StudyError("`life` over `duration` is the factor already. Remove one of the three.")
+        return float(self.life.to(unit) / self.duration.to(unit))
