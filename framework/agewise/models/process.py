@@ -1,7 +1,7 @@
 """The contract for degradation processes: how a path wanders about its trajectory."""
 
 import abc
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
@@ -28,7 +28,7 @@ class Increments:
 class DegradationProcess(Model):
     """A subclass writes `log_density`, `draw` and `log_passage`. In its parameters' units, {time} stands for Λ.
 
-    One whose increments are not independent also overrides `log_likelihood` and `draw_paths`.
+    One whose increments are not independent also overrides `log_likelihood`, `draw_paths` and `outlook`.
     """
 
     kind = "degradation process"
@@ -59,6 +59,13 @@ class DegradationProcess(Model):
     def draw_paths(self, random: np.random.Generator, steps: Increments) -> Array:
         """Increments as they would be measured."""
         return self.draw(random, steps.mean, steps.span)
+
+    def outlook(self, change: Array, steps: Increments, normals: Array) -> tuple[Self, Any, Any]:
+        """What one unit's increments tell of its future, at some standard normal quantiles of its last reading's error.
+
+        It gives the process by which the unit goes on, its rate as a multiple of the trajectory's, and that error.
+        """
+        return self, 1.0, 0.0
 
     def condensed(self, change: Array, alike: Groups) -> Array | None:
         """For each group of increments with one law, a pair that has the same mean log density under any such law.

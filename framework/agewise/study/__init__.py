@@ -8,7 +8,7 @@ from agewise.study.bases.degradation import Degradation, DegradationFindings
 from agewise.study.bases.estimation import Estimation
 from agewise.study.bases.life import LifeAssessment, LifeFindings
 from agewise.study.cautions import bound_to, model_cautions
-from agewise.study.findings import Findings, LifeAt, ModelEstimate, RateAt, ReliabilityAt, StressAt
+from agewise.study.findings import Findings, LifeAt, ModelEstimate, RateAt, ReliabilityAt, StressAt, UnitLeft
 from agewise.study.fitted import Fitted
 from agewise.study.fitting import fit
 from agewise.study.highest_stress import stress_for_factor
@@ -38,6 +38,7 @@ __all__ = [
     "Result",
     "Sides",
     "StressAt",
+    "UnitLeft",
     "UseFindings",
     "bound_to",
     "choose",

@@ -11,7 +11,7 @@ import numpy as np
 from agewise.data import Quantity
 from agewise.errors import Caution
 from agewise.figures.figure import Drawings
-from agewise.fitting import Estimate, Level
+from agewise.fitting import Estimate, Level, percent
 from agewise.models import Model
 
 T = TypeVar("T")
@@ -54,6 +54,29 @@ class ReliabilityAt(Estimate):
     """The fraction that survives a time."""
 
     time: float
+
+
+@attrs.frozen(kw_only=True)
+class UnitLeft:
+    """What is left to one tested unit after its last reading, in use."""
+
+    unit: str
+    remaining_life: tuple[LifeAt, ...] = ()
+
+    @staticmethod
+    def in_words(units: Sequence["UnitLeft"], level: Level) -> list[str]:
+        """Which units have nothing left, and which of the others has least."""
+        lives = {each.unit: each.remaining_life[0] for each in units if each.remaining_life}
+        spent = [name for name, life in lives.items() if life.value == 0]
+        sentences = [f"These units have no life left: {', '.join(spent)}."] if spent else []
+        if left := {name: life.value for name, life in lives.items() if life.value}:
+            name = min(left, key=lambda name: left[name])
+            chance = percent(lives[name].reliability)
+            sentences.append(
+                f"Of the {'others' if spent else 'units'}, {name} has the least left: it has a {chance} chance of "
+                f"surviving a further {lives[name].in_words(level)}."
+            )
+        return sentences
 
 
 @attrs.frozen(kw_only=True)

@@ -3,9 +3,9 @@ import numpy as np
 
 from agewise import StudyError
 from agewise.data import Quantity, Table
-from agewise.fitting import Fit, Likelihood, Models, PassageLife, Space, fit_process, process_about, settled
+from agewise.fitting import Fit, Level, Likelihood, Models, PassageLife, Space, fit_process, process_about, settled
 from agewise.models import DegradationProcess, Trajectory
-from agewise.study import Choice, Degradation, DegradationFindings, ModelEstimate, setting
+from agewise.study import Choice, Degradation, DegradationFindings, ModelEstimate, UnitLeft, setting
 
 
 @attrs.frozen(kw_only=True)
@@ -13,6 +13,10 @@ class ProcessFindings(DegradationFindings):
     """Life is the first passage of the threshold."""
 
     process: ModelEstimate
+    units: tuple[UnitLeft, ...] = ()
+
+    def answer(self, level: Level) -> list[str]:
+        return super().answer(level) + UnitLeft.in_words(self.units, level)
 
 
 @attrs.frozen(kw_only=True)
@@ -30,6 +34,7 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
     data: Table | None = setting(None, holds="readings", help="The readings: unit, time, value and the stresses.")  # type: ignore[assignment]
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A monotone trajectory, candidates, or "auto".')
     process: tuple[DegradationProcess, ...] = setting("wiener", help='A process, a list of candidates, or "auto".')
+    remaining: bool = setting(False, help="Also give each unit's remaining life, from its last reading.")
 
     def compute(self) -> ProcessFindings:
         if self.data is None:
@@ -46,9 +51,11 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
         found["figures"][:0] = self.path_figures(
             readings, self.ages(readings, choice.best), choice.best.models["trajectory"]
         )[:1]
-        return ProcessFindings(**found)
+        return ProcessFindings(**found, units=self.units_left(choice.best, readings) if self.remaining else ())
 
     def _known(self) -> ProcessFindings:
+        if self.remaining:
+            raise StudyError("`remaining` is for the units in the `data`. Add those, or use `survived` for an age.")
         if self.trajectory[1:] or self.process[1:] or self.profile or self.acceleration[1:]:
             raise StudyError(
                 "With no `data`, give one trajectory and one process with their parameters at the use stress, "

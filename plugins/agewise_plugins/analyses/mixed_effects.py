@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 
 from agewise import Caution, StudyError
-from agewise.fitting import Estimate, Fit, Method, MixedModel, Models, Target, estimate
+from agewise.fitting import Estimate, Fit, Level, Method, MixedModel, Models, Target, estimate
 from agewise.models import POSITIVE, Domain, Trajectory
-from agewise.study import Degradation, DegradationFindings, setting
+from agewise.study import Degradation, DegradationFindings, UnitLeft, setting
 
 _CORRELATION = Domain(-1.0, 1.0)
 
@@ -31,6 +31,10 @@ class MixedFindings(DegradationFindings):
     noise: Estimate
     """The standard deviation of readings about their unit's path."""
     random: Mapping[str, Variation]
+    units: tuple[UnitLeft, ...] = ()
+
+    def answer(self, level: Level) -> list[str]:
+        return super().answer(level) + UnitLeft.in_words(self.units, level)
 
 
 @attrs.frozen(kw_only=True)
@@ -49,6 +53,7 @@ class MixedEffects(Degradation[MixedFindings]):
     random: Mapping[str, Literal["normal", "lognormal"]] = setting(
         help='The parameters that vary between units, as in { initial = "normal", rate = "lognormal" }.'
     )
+    remaining: bool = setting(False, help="Also give each unit's remaining life, from its last reading.")
 
     def compute(self) -> MixedFindings:
         readings = self.readings().changing()
@@ -69,7 +74,8 @@ class MixedEffects(Degradation[MixedFindings]):
             readings, self.ages(readings, choice.best), model.paths(choice.best.models)
         )
         random, cautions = self._variation(choice.best, model, unit)
-        return MixedFindings(**found | {"warnings": found["warnings"] + cautions}, random=random)
+        units = self.units_left(choice.best, readings) if self.remaining else ()
+        return MixedFindings(**found | {"warnings": found["warnings"] + cautions}, random=random, units=units)
 
     def _check(self, trajectory: Trajectory) -> None:
         known = ", ".join(trajectory.parameters())

@@ -1,5 +1,5 @@
 import math
-from typing import Literal
+from typing import Any, Literal, Self
 
 import attrs
 import numpy as np
@@ -39,11 +39,21 @@ class InverseGaussian(DegradationProcess):
         if not np.any(self.rate_variation):
             return total
         # The density is Gaussian in the unit's divisor, which therefore integrates out.
-        weight, variance = self.shape * steps.span**2 / steps.mean, self.rate_variation**2
-        ratio = change / steps.mean
-        curvature, slope = steps.units.sums(weight * ratio), steps.units.sums(weight * (ratio - 1))
+        curvature, slope = self._in_divisor(change, steps)
+        variance = self.rate_variation**2
         gain = variance * slope**2 / (1 + variance * curvature) - np.log1p(variance * curvature)
         return np.asarray(total + gain.sum(axis=-1) / 2)
+
+    def outlook(self, change: Array, steps: Increments, normals: Array) -> tuple[Self, Any, Any]:
+        curvature, slope = self._in_divisor(change, steps)
+        variance = self.rate_variation**2 / (1 + self.rate_variation**2 * curvature)
+        divisor = 1 - variance * slope
+        return self.with_values({"rate_variation": np.sqrt(variance) / divisor}), 1 / divisor, 0.0
+
+    def _in_divisor(self, change: Array, steps: Increments) -> tuple[Array, Array]:
+        """The curvature and the slope of minus each unit's log density, as a function of its divisor at 1."""
+        weight, ratio = self.shape * steps.span**2 / steps.mean, change / steps.mean
+        return steps.units.sums(weight * ratio), steps.units.sums(weight * (ratio - 1))
 
     def draw(self, random: np.random.Generator, mean: Array, span: Array) -> Array:
         return np.maximum(random.wald(mean, self.shape * span**2), 1e-30 * mean)

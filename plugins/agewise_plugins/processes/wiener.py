@@ -1,5 +1,5 @@
 import math
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import attrs
 import numpy as np
@@ -59,6 +59,23 @@ class Wiener(DegradationProcess):
         spread = self.rate_variation**2
         gain = spread * overlap**2 / (1 + spread * size) - np.log1p(spread * size)
         return np.asarray((gain.sum(axis=-1) - (miss * solved_miss + np.log(2 * math.pi * pivots)).sum(axis=-1)) / 2)
+
+    def outlook(self, change: Array, steps: Increments, normals: Array) -> tuple[Self, Any, Any]:
+        """The unit's rate, its last error and its increments are jointly normal, so each is conditioned in turn."""
+        miss, mean, variance = np.broadcast_arrays(change - steps.mean, steps.mean, self.sigma**2 * steps.span)
+        pivots, (solved_miss, solved_mean) = self._solved(variance, [miss, mean], steps)
+        rate_variance = self.rate_variation**2 / (1 + self.rate_variation**2 * steps.units.sums(mean * solved_mean))
+        excess = rate_variance * steps.units.sums(mean * solved_miss)
+
+        noise = self.reading_variance()
+        slope = -noise * solved_mean[:, -1:]  # of the error, against the rate
+        error = noise * solved_miss[:, -1:] + slope * excess
+        error_spread = np.sqrt(noise * (1 - noise / pivots[:, -1:]) + slope**2 * rate_variance)
+        loading = np.where(error_spread > 0, slope * rate_variance / error_spread, 0)
+
+        rate = 1 + excess + loading * normals
+        variation = np.sqrt(np.maximum(rate_variance - loading**2, 0)) / np.abs(rate)
+        return self.with_values({"rate_variation": variation}), rate, error + error_spread * normals
 
     def condensed(self, change: Array, alike: Groups) -> Array | None:
         if self.measurement_error != 0 or self.rate_variation != 0:

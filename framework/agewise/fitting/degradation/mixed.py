@@ -18,6 +18,7 @@ from agewise.errors import Caution, NotEstimableError, StudyError
 from agewise.fitting.degradation.between_units import LinearMixed
 from agewise.fitting.degradation.paths import fit_one_path
 from agewise.fitting.degradation.population import Population, PopulationLife, normal_nodes
+from agewise.fitting.degradation.remaining import MixedUnits
 from agewise.fitting.degradation.timeline import ROLE, Timeline, life_guess, settled, with_probes
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
@@ -80,7 +81,9 @@ class MixedModel:
 
         # Each of the clock's parameters, like the mean, takes one degree of freedom from between the units.
         has_freedom = len(readings.units) > 1 + len(timeline.survey.start)
-        return attrs.evolve(fit, units=len(readings.units), law=law, pivots=self._pivots(fit) if has_freedom else None)
+        pivots = self._pivots(fit) if has_freedom else None
+        remaining = MixedUnits(timeline, self._given_readings, threshold, guess).remaining
+        return attrs.evolve(fit, units=len(readings.units), law=law, pivots=pivots, remaining=remaining)
 
     def paths(self, models: Models) -> Any:
         """The trajectory with a row for each unit: its likeliest path."""
@@ -88,6 +91,22 @@ class MixedModel:
             modes, _ = self._modes(models, self._residuals(models, self.timeline.readings.value))
             values = self.population(models).values(modes)
         return models[ROLE].with_values({name: value.T for name, value in values.items()})
+
+    def _given_readings(self, models: Models) -> Callable[[int], Population]:
+        """For each unit, the paths that it may be on: its effects are normal about their likeliest values."""
+        population = self.population(models)
+        modes, factor = self._modes(models, self._residuals(models, self.timeline.readings.value))
+        roots = [backward(factor, axis) for axis in np.eye(len(self.varying))]
+
+        def of_unit(unit: int) -> Population:
+            centre = population.centre.with_values(population.values(modes[..., unit, None]))
+            loadings = {
+                name: [sum(a * b for a, b in zip(row, root[..., unit, None], strict=True)) for root in roots]
+                for name, row in population.loadings.items()
+            }
+            return Population(centre, loadings, self.logarithmic)
+
+        return of_unit
 
     def _pivots(self, fit: Fit) -> Callable[[np.random.Generator, int], Array]:
         """Draws of points whose quantiles are bounds, from the linear model about the estimate."""

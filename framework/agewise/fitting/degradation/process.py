@@ -8,6 +8,7 @@ from agewise.data import Array, Readings, Threshold, format_number
 from agewise.errors import Caution, DataError
 from agewise.fitting.degradation.passage import PassageLife, change_by, process_about
 from agewise.fitting.degradation.paths import fit_one_path
+from agewise.fitting.degradation.remaining import ProcessUnits
 from agewise.fitting.degradation.steps import PROCESS, Pooled, Steps
 from agewise.fitting.degradation.timeline import ROLE, Timeline, with_probes
 from agewise.fitting.inference.fit import Fit
@@ -43,7 +44,7 @@ def fit_process(timeline: Timeline, process: DegradationProcess, threshold: Thre
     units_differ = any(declared.optional for declared in space.free.values())
     fit = attrs.evolve(fit, units=len(steps.units) if units_differ else len(steps.ends))
     fit = attrs.evolve(fit, cautions=(*fit.cautions, *_units_differ(fit, pooled)))
-    return _with_life(fit, timeline, steps, threshold)
+    return _with_life(fit, timeline, pooled, threshold)
 
 
 def _units_differ(fit: Fit, pooled: Pooled) -> list[Caution]:
@@ -156,9 +157,9 @@ def _initial_values(timeline: Timeline, steps: Steps, models: Models) -> Array:
     return np.asarray(starts)
 
 
-def _with_life(fit: Fit, timeline: Timeline, steps: Steps, threshold: Threshold) -> Fit:
+def _with_life(fit: Fit, timeline: Timeline, pooled: Pooled, threshold: Threshold) -> Fit:
     """The fit with its law of first passage, and with the units' mean initial value in its trajectory."""
-    starts = _initial_values(timeline, steps, fit.models)
+    starts = _initial_values(timeline, pooled.steps, fit.models)
     trend, _ = change_by(fit.models[ROLE], timeline.ages(fit.models).max())
     threshold = threshold.facing(float(np.median(starts)), float(trend))
     lower, upper = threshold.limits(starts)
@@ -173,4 +174,8 @@ def _with_life(fit: Fit, timeline: Timeline, steps: Steps, threshold: Threshold)
         space = attrs.evolve(fit.space, models={**fit.space.models, ROLE: trajectory})
         fit = attrs.evolve(fit, likelihood=attrs.evolve(fit.likelihood, space=space))
     life = PassageLife.of(fit.models[ROLE], fit.models[PROCESS], threshold, starts)
-    return attrs.evolve(fit, law=lambda models: attrs.evolve(life, trajectory=models[ROLE], process=models[PROCESS]))
+
+    def law(models: Models) -> PassageLife:
+        return attrs.evolve(life, trajectory=models[ROLE], process=models[PROCESS])
+
+    return attrs.evolve(fit, law=law, remaining=ProcessUnits(timeline, pooled, life, threshold, starts).remaining)

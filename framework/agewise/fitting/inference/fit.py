@@ -72,6 +72,8 @@ class Fit:
     """How many failures or units tell the spread. Few of them make large-sample bounds unsound."""
     with_total_hazard: Callable[[float], Array] | None = attrs.field(default=None, kw_only=True)
     """For life data: the point, with only the life moved, at which the units' cumulative hazards have a given sum."""
+    remaining: "Callable[[int, float], Target] | None" = attrs.field(default=None, kw_only=True)
+    """For readings: given a unit's place and a reliability, the estimand of the life left after its last reading."""
     has_estimate: bool = attrs.field(default=True, kw_only=True)
     """False if no unit failed. `point` is then only a place to start from, and there are bounds alone."""
     further_error: Array | None = attrs.field(default=None, kw_only=True)

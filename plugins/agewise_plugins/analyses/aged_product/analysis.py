@@ -4,14 +4,15 @@ import attrs
 import numpy as np
 from scipy import special
 
-from agewise import Caution, NotEstimableError
+from agewise import Caution, NotEstimableError, StudyError
 from agewise.data import Array, Quantity, Readings, Table, Threshold
 from agewise.figures import Axis, Figure, paths_figure
 from agewise.fitting import Estimate, Fit, Method, Models, Target, crossing, estimate, settled
-from agewise.models import POSITIVE, Trajectory
-from agewise.study import Analysis, Contender, ModelEstimate, choose, setting
+from agewise.models import POSITIVE, PROBABILITY, Trajectory
+from agewise.study import Analysis, Contender, LifeAt, ModelEstimate, choose, setting
 from agewise_plugins.analyses.aged_product.estimators import Ageing, joint, on_one_clock, two_stage
 from agewise_plugins.analyses.aged_product.findings import AgedFindings, AgedUnit, Alternative
+from agewise_plugins.analyses.aged_product.remaining import remaining_lives
 
 _STEP = 1e-3  # of a central difference, in standard errors
 
@@ -46,6 +47,8 @@ class AgedProduct(Analysis[AgedFindings]):
     estimator: Literal["joint", "two-stage"] = setting("joint", help="How the factor is estimated.")
     trajectory: tuple[Trajectory, ...] = setting("power", help="A trajectory, or a list to set side by side.")
     threshold: Threshold | None = setting(None, help="For each unit's life: a level, { lower, upper } or { change }.")
+    remaining: bool = setting(False, help="Also give each unit's remaining life, from its last reading.")
+    life_at: tuple[float, ...] = setting((0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give that at.")
     duration: Quantity | None = setting(
         None, domain=POSITIVE, help="The test's length. By default, to its last reading."
     )
@@ -89,7 +92,7 @@ class AgedProduct(Analysis[AgedFindings]):
             equivalent_life=Estimate(*equivalent, unit=unit, domain=POSITIVE),
             trajectory=ModelEstimate.of(best.paths.models["trajectory"], bounds.shared, readings.value_unit),
             log_likelihood=choice.candidates[0].log_likelihood or 0.0,
-            units=_units(best, self._lives(best, bounds.fit)),
+            units=_units(best, self._lives(best, bounds.fit), self._remaining(best, bounds.fit)),
             comparison=tuple(comparison) if len(comparison) > 1 else (),
             candidates=choice.candidates,
             figures=[lambda _: self._figure(readings, tested, start, best)],
@@ -140,8 +143,7 @@ class AgedProduct(Analysis[AgedFindings]):
         lives = {name: Estimate(life, unit=readings.time_unit) for name, life in ageing.lives.items()}
         if fit is None or self.threshold is None:
             return lives
-        ages = paths.timeline.ages(paths.models)
-        threshold = settled(self.threshold.for_readings(readings.value_unit), paths.each, ages.min(), ages.max())
+        threshold = _settled(self.threshold, ageing)
 
         def log_lives(each: Trajectory) -> Array:
             return np.log(crossing(each, threshold))
@@ -158,6 +160,14 @@ class AgedProduct(Analysis[AgedFindings]):
                 lives[name] = Estimate(life, life / ratio, upper, unit=readings.time_unit, domain=POSITIVE)
         return lives
 
+    def _remaining(self, ageing: Ageing, fit: Fit | None) -> list[tuple[LifeAt, ...]]:
+        if not self.remaining:
+            return [()] * len(ageing.paths.timeline.readings.units)
+        if fit is None or self.threshold is None:
+            raise StudyError('`remaining` needs a `threshold`, and estimator = "joint". Add those, or remove it.')
+        method = Method(self.level, "wald" if self.interval == "auto" else self.interval)
+        return remaining_lives(ageing.paths, fit, _settled(self.threshold, ageing), self.life_at, method)
+
     def _figure(self, readings: Readings, tested: Array, start: float, best: Ageing) -> Figure:
         """The units that have a natural path, with the test's times turned into natural ones."""
         shown = readings.units.repeated(np.isin(readings.names, best.paths.timeline.readings.names))
@@ -169,12 +179,24 @@ class AgedProduct(Analysis[AgedFindings]):
         return attrs.evolve(figure, title="Storage and test on one clock", x=axis)
 
 
-def _units(ageing: Ageing, lives: dict[str, Estimate]) -> tuple[AgedUnit, ...]:
+def _settled(threshold: Threshold, ageing: Ageing) -> Threshold:
+    """For the readings, and on the side that the paths go toward."""
+    paths = ageing.paths
+    ages = paths.timeline.ages(paths.models)
+    return settled(threshold.for_readings(paths.timeline.readings.value_unit), paths.each, ages.min(), ages.max())
+
+
+def _units(ageing: Ageing, lives: dict[str, Estimate], remaining: list[tuple[LifeAt, ...]]) -> tuple[AgedUnit, ...]:
     readings = ageing.paths.timeline.readings
     paths = ModelEstimate.of_rows(ageing.paths.each, len(readings.names), readings.value_unit)
     return tuple(
-        AgedUnit(unit=name, life=lives.get(name, Estimate(None, unit=readings.time_unit)), trajectory=path)
-        for name, path in zip(readings.names, paths, strict=True)
+        AgedUnit(
+            unit=name,
+            life=lives.get(name, Estimate(None, unit=readings.time_unit)),
+            trajectory=path,
+            remaining_life=left,
+        )
+        for name, path, left in zip(readings.names, paths, remaining, strict=True)
     )
 
 

@@ -2,14 +2,13 @@ import attrs
 
 from agewise.data import Quantity
 from agewise.fitting import Estimate, Level
-from agewise.study import Candidate, Findings, ModelEstimate
+from agewise.study import Candidate, Findings, ModelEstimate, UnitLeft
 
 
 @attrs.frozen(kw_only=True)
-class AgedUnit:
+class AgedUnit(UnitLeft):
     """Its life is in natural time, from new."""
 
-    unit: str
     life: Estimate
     trajectory: ModelEstimate
 
@@ -50,4 +49,4 @@ class AgedFindings(Findings):
         if lives := [unit.life for unit in self.units if unit.life.value]:
             first = min(lives, key=lambda life: life.value or 0)
             sentences.append(f"On its fitted path, the first unit reaches the threshold at {first.in_words(level)}.")
-        return sentences
+        return sentences + UnitLeft.in_words(self.units, level)
