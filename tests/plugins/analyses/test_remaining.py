@@ -113,3 +113,16 @@ def test_an_aged_unit_has_its_life_less_its_equivalent_age():
     assert [left(found, unit).value for unit in range(3)] == pytest.approx([280, 80, 0], rel=1e-3)
     assert left(found, 0).lower < left(found, 0).value < found.units[0].remaining_life[1].value
     assert "needs a `threshold`" in refusal(StudyError, "aged-product", **settings)
+
+
+def test_the_terminal_lists_each_units_remaining_life(cli, tmp_path):
+    (tmp_path / "study.toml").write_text(
+        """
+        [analysis.wear]
+        method = "degradation-process"
+        data = { values = { unit = [1, 1, 1], "time (h)" = [0, 1, 2], value = [0, 6, 11] } }
+        threshold = 10
+        remaining = true
+        """
+    )
+    assert "remaining life at 0.9 (h)" in cli("run", "study.toml").output
