@@ -11,6 +11,9 @@ from rich.text import Text
 from agewise.report.tables import TextTable, is_numeric, summary_of, tables_of
 from agewise.report.text import harmless
 
+_LONGEST_WORD = 14  # characters: a longer one, such as a path, may be folded
+_GAP = 2  # between columns
+
 
 def plain(text: object, style: str = "") -> Text:
     """Text in which neither markup nor a terminal code has any effect."""
@@ -23,11 +26,29 @@ def grid(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_header=any(header), show_edge=False, padding=(0, 1, 0, 0))
     for index, title in enumerate(header):
         side: JustifyMethod = "right" if is_numeric(rows, index) else "left"
-        longest = max(map(len, f"x {title} {' '.join(row[index] for row in rows)}".split()))
-        table.add_column(plain(title), justify=side, overflow="fold", min_width=min(longest, 14))
+        table.add_column(plain(title), justify=side, overflow="fold", min_width=_least_width(header, rows, index))
     for row in rows:
         table.add_row(*map(plain, row))
     return table
+
+
+def _least_width(header: Sequence[str], rows: Sequence[Sequence[str]], index: int) -> int:
+    """That of a column's longest word. An estimate with its bounds counts as one word."""
+    cells = [row[index] for row in rows]
+    longest_word = max(map(len, " ".join(["x", header[index], *cells]).split()))
+    estimates = [len(cell) for cell in cells if cell.endswith("]") and is_numeric(rows, index)]
+    return max([min(longest_word, _LONGEST_WORD), *estimates])
+
+
+def _in_parts(table: TextTable, width: int) -> list[list[int]]:
+    """The columns of a table, in as many parts as it takes to fit a width. Each part repeats the first column."""
+    widths = [_least_width(table.header, table.rows, index) + _GAP for index in range(len(table.header))]
+    parts = [[0]]
+    for index in range(1, len(widths)):
+        if len(parts[-1]) > 1 and sum(widths[each] for each in parts[-1]) + widths[index] > width:
+            parts.append([0])
+        parts[-1].append(index)
+    return parts if widths else []
 
 
 def print_result(result: Mapping[str, Any], console: Console) -> None:
@@ -56,6 +77,9 @@ def print_tables(tables: Iterable[TextTable], console: Console) -> None:
     """Each with its title and notes."""
     for table in tables:
         console.print(plain(f"\n{table.title[:1].upper()}{table.title[1:]}", "bold"))
-        console.print(grid(table.header, table.rows))
+        for number, part in enumerate(_in_parts(table, console.width)):
+            if number:
+                console.print()
+            console.print(grid([table.header[i] for i in part], [[row[i] for i in part] for row in table.rows]))
         for note in table.notes:
             console.print(plain(note, "dim"))

@@ -1,5 +1,6 @@
 import base64
 import html.parser
+import io
 import json
 import os
 import re
@@ -11,10 +12,13 @@ from xml.etree import ElementTree
 
 import attrs
 import pytest
+from rich.console import Console
 
 import agewise
 from agewise.figures import Axis, Figure, Series
 from agewise.report import to_html
+from agewise.report.tables import TextTable
+from agewise.report.terminal import print_tables
 from agewise.study import Analysis, Findings
 
 NASTY = '<script>document.title="run"</script>$x^$ \x1b[31m[bold]=1+1 轴承'
@@ -139,3 +143,12 @@ def test_in_a_browser(nasty, tmp_path):
         timeout=120,
     )
     assert Path("page.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_wide_table_is_printed_in_parts_with_no_number_cut():
+    cells = [f"{number},234 [1,000, {number},999]" for number in range(1, 8)]
+    console = Console(file=io.StringIO(), width=80)
+    print_tables([TextTable("wide", ["unit", *"abcdefg"], [["first", *cells]])], console)
+    printed = console.file.getvalue()
+    assert all(cell in printed for cell in cells)
+    assert printed.count("first") == 3
