@@ -60,6 +60,10 @@ class LifeDistribution(Model):
         """
         return -np.inf if self.allows_negative_life else 0.0, np.inf
 
+    def failing_share(self) -> Any:
+        """The fraction of the units that ever fail. For a lower reliability than 1 less that, the life is infinite."""
+        return 1.0
+
     def evaluate(self, formula: str, *arguments: Any, trial: bool = False) -> Array:
         if formula not in _OUTSIDE or type(self).support is LifeDistribution.support:
             return super().evaluate(formula, *arguments, trial=trial)

@@ -23,6 +23,8 @@ class Model(Component):
 
     variants: ClassVar[Sequence[Mapping[str, Any]]] = ({},)
     """The settings, written as in a study, with each of which the conformance suite tries it."""
+    left_out_of_auto: ClassVar[bool] = False
+    """Whether "auto" passes it over, so that installing it changes the answer of no study."""
 
     time_unit: str | None = attrs.field(default=None, kw_only=True)
     """The unit of the parameters that involve time. None means that of the analysis's result."""

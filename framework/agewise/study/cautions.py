@@ -102,7 +102,12 @@ def life_cautions(lives: Sequence[LifeAt], fit: Fit, level: Level) -> list[Cauti
         cautions.append(Caution("failed-at-start", f"{message} Check the threshold against the scatter."))
     if fit.has_estimate and any(life.value is None for life in lives):
         message = "Under the fitted model, so many units never fail that a life asked for does not exist."
-        cautions.append(Caution("never-fails", f"{message} Check the threshold, and whether the drift levels off."))
+        cautions.append(
+            Caution(
+                "never-fails",
+                f"{message} Ask for a higher reliability; and for readings, check the threshold and the drift.",
+            )
+        )
     return cautions
 
 

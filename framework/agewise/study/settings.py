@@ -215,9 +215,9 @@ def _read_list(annotation: Any, given: Any, context: Context, name: str) -> tupl
     if isinstance(given, Everything):
         return given
     if _is_model(annotation) and _is_auto(given):
-        classes = [entry.component for entry in context.registry.entries(annotation)]
+        classes: list[Any] = [entry.component for entry in context.registry.entries(annotation)]
         context.used.update(classes)
-        return Everything(cls() for cls in classes if _needs_nothing(cls))
+        return Everything(cls() for cls in classes if _needs_nothing(cls) and not cls.left_out_of_auto)
     if _is_model(annotation) and isinstance(given, list) and not given:
         raise StudyError(f"The list is empty. Name at least one {annotation.kind}.")
     if attrs.has(annotation) and annotation is not Quantity and not _is_model(annotation) and _is_data(given):

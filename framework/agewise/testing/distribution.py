@@ -1,5 +1,7 @@
 """What every life distribution must do."""
 
+from typing import Any
+
 import numpy as np
 
 from agewise.models import LifeDistribution
@@ -11,6 +13,11 @@ _TIMES = np.array([0.03, 0.7, 1.0, 4.0])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)
 
 
+def among_all(model: LifeDistribution, reliability: Any) -> Any:
+    """The fraction of all units that survive, when some fraction of those that can fail does."""
+    return 1 - model.failing_share() + model.failing_share() * np.asarray(reliability)
+
+
 def reliability_falls_from_one_to_zero(trial: Trial) -> None:
     model, times = trial.typical(), np.logspace(-40, 40, 321)
     if model.allows_negative_life:
@@ -18,7 +25,7 @@ def reliability_falls_from_one_to_zero(trial: Trial) -> None:
     reliability = model.reliability(times)
     require(np.diff(reliability) <= 1e-15, "The reliability rises with time.")
     agree("The reliability at the start", reliability[0], 1, 1e-9)
-    agree("The reliability at the end", reliability[-1], 0, absolute=1e-9)
+    agree("The reliability at the end", reliability[-1], among_all(model, 0), absolute=1e-9)
 
 
 def failures_and_survivors_add_up(trial: Trial) -> None:
@@ -28,14 +35,15 @@ def failures_and_survivors_add_up(trial: Trial) -> None:
 
 
 def quantile_inverts_reliability(trial: Trial) -> None:
-    model, reliability = trial.typical(), np.array([1e-6, trial.number("reliability", 0.001, 0.999), 1 - 1e-6])
+    model = trial.typical()
+    reliability = among_all(model, [1e-6, trial.number("reliability", 0.001, 0.999), 1 - 1e-6])
     agree("ln R at its own quantile", np.log(model.reliability(model.life(reliability))), np.log(reliability), 1e-6)
 
 
 def density_integrates_to_reliability(trial: Trial) -> None:
     model = trial.typical()
     shares = np.array([trial.number("from", 0.5, 0.99), trial.number("to", 0.01, 0.49)])
-    ends = np.maximum(model.life(shares * model.reliability(0.0)), 1e-30)
+    ends = np.maximum(model.life(among_all(model, shares) * model.reliability(0.0)), 1e-30)
     times = np.exp(np.log(ends).mean() + np.diff(np.log(ends)) / 2 * _NODES)
     integral = np.diff(np.log(ends)) / 2 * (np.exp(model.evaluate("log_density", times)) * times) @ _WEIGHTS
     agree(f"The integral from {ends[0]:.6g} to {ends[1]:.6g}", integral, -np.diff(model.reliability(ends)), 1e-6)
@@ -44,7 +52,7 @@ def density_integrates_to_reliability(trial: Trial) -> None:
 def tails_stay_finite(trial: Trial) -> None:
     model = trial.typical()
     earliest, latest = model.support()
-    middle = model.life(0.4)
+    middle = model.life(among_all(model, 0.4))
     for formula in ("log_density", "log_reliability"):
         for far in (max(1e-6 * middle, earliest), min(1e6 * middle, latest)):
             time, last = _last_finite(model, formula, middle, far)

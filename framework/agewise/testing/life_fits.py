@@ -13,6 +13,7 @@ from agewise.errors import NotEstimableError
 from agewise.fitting import fit_life
 from agewise.models import AccelerationModel, LifeDistribution
 from agewise.testing.acceleration import typical_ranges
+from agewise.testing.distribution import among_all
 from agewise.testing.partners import PartnerClock, PartnerLife
 from agewise.testing.trial import Trial, agree
 
@@ -41,10 +42,12 @@ class _Test:
         }
         use, stresses = pick(points, 0), pick(points, np.arange(1, len(shares)))
         survival = random.permutation(np.linspace(0.02, 0.98, len(shares) - 1)) * life.reliability(0.0)
+        counts = random.integers(1, 4, len(survival))
+        counts[survival.argmin()] += round(counts.sum() * (1 / life.failing_share() - 1))  # those that never fail
         columns = {
-            "time": Quantity(life.life(np.maximum(survival, 0.15)) / clock.factor(use, stresses), "h"),
+            "time": Quantity(life.life(among_all(life, np.maximum(survival, 0.15))) / clock.factor(use, stresses), "h"),
             "failed": Quantity(1.0 * (survival > 0.15)),
-            "count": Quantity(random.integers(1, 4, len(survival))),
+            "count": Quantity(counts),
         }
         return cls(distribution, clock if one_level else acceleration, use, columns | stresses)
 
@@ -56,7 +59,8 @@ class _Test:
         table = Table.from_values({f"{name} ({q.unit})": q.value for name, q in self.columns.items()})
         data = LifeData.from_table(table, use=self.use, profile=self.profile)
         fit = fit_life(data, self.distribution, self.acceleration, self.use)
-        return fit.log_likelihood, Quantity(fit.models["distribution"].life([0.4, 0.1]), data.time_unit).to("h")
+        life = fit.models["distribution"]
+        return fit.log_likelihood, Quantity(life.life(among_all(life, [0.4, 0.1])), data.time_unit).to("h")
 
     def same_as(self, other: "_Test", shift: Any = 0.0) -> None:
         try:

@@ -2,6 +2,7 @@
 
 from agewise import hookimpl
 from agewise.models import LifeDistribution
+from agewise_plugins.distributions.defective import Defective
 from agewise_plugins.distributions.exponential import Exponential
 from agewise_plugins.distributions.gamma import Gamma
 from agewise_plugins.distributions.inverse_gaussian import InverseGaussian
@@ -10,9 +11,9 @@ from agewise_plugins.distributions.lognormal import Lognormal
 from agewise_plugins.distributions.normal import Normal
 from agewise_plugins.distributions.weibull import Weibull
 
-__all__ = ["Exponential", "Gamma", "InverseGaussian", "Loglogistic", "Lognormal", "Normal", "Weibull"]
+__all__ = ["Defective", "Exponential", "Gamma", "InverseGaussian", "Loglogistic", "Lognormal", "Normal", "Weibull"]
 
 
 @hookimpl
 def agewise_life_distributions() -> list[type[LifeDistribution]]:
-    return [Exponential, Gamma, InverseGaussian, Loglogistic, Lognormal, Normal, Weibull]
+    return [Exponential, Gamma, InverseGaussian, Loglogistic, Lognormal, Normal, Weibull, Defective]
