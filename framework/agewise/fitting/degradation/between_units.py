@@ -7,6 +7,9 @@ About the estimate, the model is linear (Lindstrom and Bates, 1990). For unit i,
 The pivots are draws of δ, σ and Λ, weighted by the restricted likelihood and by Π |Mᵢ|^(−q/n), where
 Mᵢ = I + ΛᵀZᵢᵀZᵢΛ and there are n units. That is Geisser and Cornfield's (1963) weight, under which a balanced linear
 test gets the exact bounds of the noncentral t distribution. A spread that is fitted as 0 is not taken as 0 by them.
+
+Where an acceleration model is fitted too, its estimate leans on the correlation between the effects, and under that
+weight it would seem better known than it is. Jeffreys's exponent, (q + 1)/2, then takes the place of q.
 """
 
 import functools
@@ -39,6 +42,8 @@ class LinearMixed:
     """The readings less the p fixed effects."""
     estimate: Array
     """Λ at the maximum of the likelihood."""
+    has_covariates: bool = False
+    """Whether some fixed effects are told by differences between the units, as an acceleration model's are."""
 
     @classmethod
     def of(cls, fixed: Array, random: Array, response: Array, units: Groups, estimate: Array) -> Self:
@@ -107,7 +112,8 @@ class LinearMixed:
         rows, columns = np.tril_indices(effects)
         on_diagonal = (effects - rows + 1) * coordinates
         log_jacobian = np.where(rows == columns, on_diagonal, np.log(np.cosh(coordinates))).sum(axis=1)
-        return np.asarray(restricted - effects / units * log_determinants + log_jacobian)
+        exponent = (effects + 1) / 2 if self.has_covariates else effects
+        return np.asarray(restricted - exponent / units * log_determinants + log_jacobian)
 
     def _proposed(self, random: np.random.Generator, count: int, centre: Array, root: Array) -> tuple[Array, Array]:
         """Coordinates from a multivariate t distribution, and the logarithms of their importance weights."""

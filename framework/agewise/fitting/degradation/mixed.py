@@ -152,7 +152,8 @@ class MixedModel:
         residuals = (readings.value - readings.value[0]) / space.size - path(point, effects)
         response = residuals + (random * readings.units.repeated(effects[:, 0])).sum(axis=0)
         fixed = fixed.reshape(len(steps), len(response))
-        return LinearMixed.of(fixed, random, response, readings.units, root / np.exp(fit.point[noise]))
+        linear = LinearMixed.of(fixed, random, response, readings.units, root / np.exp(fit.point[noise]))
+        return attrs.evolve(linear, has_covariates=bool(self.timeline.survey.start))
 
     def _check_enough_data(self) -> None:
         units, effects = self.timeline.readings.units, len(self.varying)
