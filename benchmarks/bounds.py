@@ -146,7 +146,7 @@ def one_run(design, seed):
         return None
     main, rough = (each.acceleration_factor if method == "aged-product" else each.life[0] for each in (found, wald))
     held = [(main.lower or 0) <= truth, np.nan, np.nan, (rough.lower or 0) <= truth]
-    distance = (main.lower or 0) / main.value
+    distance = (main.lower or 0) / (main.value or np.nan)  # with no failures there is a bound, and no estimate
     if "reliability_at" in settings:
         held[1] = found.reliability[0].lower <= 0.95
     if "acceleration" in settings:
@@ -159,7 +159,7 @@ def row(name, runs, jobs):
     held, intervals, distances = zip(*filter(None, done), strict=True)
     shares = [*np.mean(held, axis=0), done.count(None) / runs]
     per_cents = ["" if np.isnan(share) else f"{100 * share:.1f}" for share in shares]
-    return [name, max(set(intervals), key=intervals.count), *per_cents, f"{np.median(distances):.2f}"]
+    return [name, max(set(intervals), key=intervals.count), *per_cents, f"{np.nanmedian(distances):.2f}"]
 
 
 if __name__ == "__main__":
