@@ -61,6 +61,6 @@ if __name__ == "__main__":
                 for n in (10_000, 100_000)
             ),
             row("30 units, default: pivotal", 30, survivors=0),
-            row("30 units, default: calibrated", 30),
+            row("30 units, default: modified likelihood", 30),
         ],
     )
