@@ -109,9 +109,7 @@ def _list_table(title: str, items: list[Mapping[str, Any]], time_unit: str) -> T
                 cells |= _estimate_cells(_label(path[-1:]), value, time_unit)
             elif path[1:] != ("model",):
                 unit = _unit(value) if isinstance(value, Mapping) else format_unit(time_unit) * (path == ("time",))
-                cells[_label(path[-1:]) + f" ({unit})" * bool(unit)] = (
-                    f"{value:.3f}" if path == ("weight",) else _text(value)
-                )
+                cells[_header(_label(path[-1:]), unit)] = f"{value:.3f}" if path == ("weight",) else _text(value)
         rows.append(cells | {key: _unit(own) if key == "unit" else _text(own[key]) for key in own})
     header = list(dict.fromkeys(key for row in rows for key in row))
     return TextTable(title, header, [[row.get(key, "") for key in header] for row in rows], notes)
@@ -122,10 +120,14 @@ def _estimate_cells(label: str, estimates: list[Mapping[str, Any]], time_unit: s
     cells = {}
     for each in estimates:
         if "lower" in each and "reliability" in each:
-            cells[f"{label} at {_text(each['reliability'])}" + f" ({_unit(each)})" * bool(_unit(each))] = _text(each)
+            cells[_header(f"{label} at {_text(each['reliability'])}", _unit(each))] = _text(each)
         elif "lower" in each and "time" in each:
             cells[f"{label} at {Quantity(each['time'], time_unit)}"] = _text(each)
     return cells
+
+
+def _header(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
 
 
 def _row_name(item: Mapping[str, Any], cells: Mapping[str, str]) -> str:

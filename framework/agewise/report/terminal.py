@@ -35,9 +35,11 @@ def grid(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
 def _least_width(header: Sequence[str], rows: Sequence[Sequence[str]], index: int) -> int:
     """That of a column's longest word. An estimate with its bounds counts as one word."""
     cells = [row[index] for row in rows]
-    longest_word = max(map(len, " ".join(["x", header[index], *cells]).split()))
-    estimates = [len(cell) for cell in cells if cell.endswith("]") and is_numeric(rows, index)]
-    return max([min(longest_word, _LONGEST_WORD), *estimates])
+    words = " ".join([header[index], *cells]).split()
+    width = min(max(map(len, words), default=1), _LONGEST_WORD)
+    if not is_numeric(rows, index):
+        return width
+    return max([width, *(len(cell) for cell in cells if cell.endswith("]"))])
 
 
 def _in_parts(table: TextTable, width: int) -> list[list[int]]:
