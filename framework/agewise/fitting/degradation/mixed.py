@@ -18,7 +18,7 @@ from agewise.errors import Caution, NotEstimableError, StudyError
 from agewise.fitting.degradation.between_units import LinearMixed
 from agewise.fitting.degradation.paths import fit_one_path
 from agewise.fitting.degradation.population import Population, PopulationLife, normal_nodes
-from agewise.fitting.degradation.remaining import MixedUnits
+from agewise.fitting.degradation.remaining import MixedUnits, shared
 from agewise.fitting.degradation.timeline import ROLE, Timeline, life_guess, settled, with_probes
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
@@ -82,7 +82,7 @@ class MixedModel:
         # Each of the clock's parameters, like the mean, takes one degree of freedom from between the units.
         has_freedom = len(readings.units) > 1 + len(timeline.survey.start)
         pivots = self._pivots(fit) if has_freedom else None
-        remaining = MixedUnits(timeline, self._given_readings, threshold, guess).remaining
+        remaining = MixedUnits(timeline, shared(self._given_readings), threshold, guess).remaining
         return attrs.evolve(fit, units=len(readings.units), law=law, pivots=pivots, remaining=remaining)
 
     def paths(self, models: Models) -> Any:

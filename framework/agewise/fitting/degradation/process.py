@@ -8,7 +8,7 @@ from agewise.data import Array, Readings, Threshold, format_number
 from agewise.errors import Caution, DataError
 from agewise.fitting.degradation.passage import PassageLife, change_by, process_about
 from agewise.fitting.degradation.paths import fit_one_path
-from agewise.fitting.degradation.remaining import ProcessUnits
+from agewise.fitting.degradation.remaining import ProcessUnits, shared
 from agewise.fitting.degradation.steps import PROCESS, Pooled, Steps
 from agewise.fitting.degradation.timeline import ROLE, Timeline, with_probes
 from agewise.fitting.inference.fit import Fit
@@ -178,4 +178,5 @@ def _with_life(fit: Fit, timeline: Timeline, pooled: Pooled, threshold: Threshol
     def law(models: Models) -> PassageLife:
         return attrs.evolve(life, trajectory=models[ROLE], process=models[PROCESS])
 
-    return attrs.evolve(fit, law=law, remaining=ProcessUnits(timeline, pooled, life, threshold, starts).remaining)
+    units = ProcessUnits(timeline, pooled, shared(pooled.increments), life, threshold, starts)
+    return attrs.evolve(fit, law=law, remaining=units.remaining)

@@ -1,7 +1,7 @@
 """The life that is left to one tested unit, from its last reading on, at the use stress."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -17,9 +17,25 @@ from agewise.fitting.inference.estimands import Target
 from agewise.fitting.inference.space import Models
 from agewise.models import POSITIVE, DegradationProcess, Increments, Trajectory
 
+T = TypeVar("T")
+
 _NODES = 15  # over the error of the last reading
 
-NOTHING_LEFT = Target(lambda _: 0.0)
+_NOTHING_LEFT = Target(lambda _: 0.0)
+
+
+def shared(function: Callable[[Models], T]) -> Callable[[Models], T]:
+    """The function, with its last result kept. Every unit's estimand is evaluated on the same trial models in turn."""
+    latest: tuple[Models, T] | None = None
+
+    def remembered(models: Models) -> T:
+        nonlocal latest
+        known = latest  # read once, since another thread may replace it
+        if known is None or known[0] is not models:
+            known = latest = models, function(models)
+        return known[1]
+
+    return remembered
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -59,6 +75,7 @@ class ProcessUnits:
 
     timeline: Timeline
     pooled: Pooled
+    increments: Callable[[Models], Increments]
     life: PassageLife
     threshold: Threshold
     starts: Array
@@ -73,7 +90,7 @@ class ProcessUnits:
         first = last if process.reading_variance() else readings.units.first[unit]
         values = readings.value[first : last + 1]
         if values.min() <= lower or values.max() >= upper:
-            return NOTHING_LEFT
+            return _NOTHING_LEFT
         normals, weights = normal_nodes(1, _NODES if process.reading_variance() else 1)
 
         def life(models: Models) -> Array:
@@ -100,7 +117,7 @@ class ProcessUnits:
         own = steps.unit == unit
         if not own.any():
             return process, 1.0, normals * np.sqrt(process.reading_variance())
-        every = self.pooled.increments(models)
+        every = self.increments(models)
         increments = Increments(every.mean[:, own], every.span[:, own], Groups.of(steps.unit[own]), steps.measured)
         return process.outlook(self.pooled.direction * steps.change[own], increments, normals)  # type: ignore[no-any-return]
 
@@ -113,26 +130,18 @@ class MixedUnits:
     given_readings: Callable[[Models], Callable[[int], Population]]
     threshold: Threshold
     guess: float
-    _latest: list[Any] = attrs.field(factory=lambda: [(None, None)])
-    """The last models that were asked about, with their `given_readings`, which all the units' estimands share."""
 
     def remaining(self, unit: int, reliability: float) -> Target:
         """The age that the unit's noise-free path survives with some chance, less the age that it has."""
         last = self.timeline.readings.units.last[unit]
 
         def excess(models: Models) -> Array:
-            life = PopulationLife(population=self._population(models, unit), threshold=self.threshold, guess=self.guess)
+            population = self.given_readings(models)(unit)
+            life = PopulationLife(population=population, threshold=self.threshold, guess=self.guess)
             from_new = life.evaluate("time_at", np.float64(reliability), trial=True)
             return np.asarray((from_new - self.timeline.ages(models)[:, last, None]) / self.guess)
 
         return Target(excess, back=lambda real: np.maximum(real, 0) * self.guess)
-
-    def _population(self, models: Models, unit: int) -> Population:
-        asked, of_unit = self._latest[0]
-        if asked is not models:
-            of_unit = self.given_readings(models)
-            self._latest[0] = models, of_unit
-        return of_unit(unit)  # type: ignore[no-any-return]
 
 
 def _check_outlook(process: DegradationProcess) -> None:
