@@ -85,7 +85,7 @@ class Fitted:
 
     def mean_life(self) -> Estimate:
         """The mean time to failure. Its value is None if it is infinite."""
-        return self._ask(lambda kept, changes, _: questions.mean_life(kept, changes), [0.0], several=False)  # type: ignore[no-any-return]
+        return self._ask_one(questions.mean_life)
 
     @overload
     def failure_rate(self, time: str | float, unit: str | None = None) -> RateAt: ...  # type: ignore[overload-overlap]
@@ -128,11 +128,11 @@ class Fitted:
 
     def thermal_index(self, required_life: Time) -> Estimate:
         """The temperature at which the median life is a required one."""
-        return self._ask(questions.thermal_index, [self._time(required_life)], several=False)  # type: ignore[no-any-return]
+        return self._ask_one(questions.thermal_index, self._time(required_life))
 
     def halving_interval(self, required_life: Time) -> Estimate:
         """How many kelvin above the thermal index the median life is half of the required one."""
-        return self._ask(questions.halving_interval, [self._time(required_life)], several=False)  # type: ignore[no-any-return]
+        return self._ask_one(questions.halving_interval, self._time(required_life))
 
     @functools.cached_property
     def covariance(self) -> Array:
@@ -221,6 +221,11 @@ class Fitted:
         """The answer to a question for one value, such as a time, or the answers for several."""
         answers, _ = questions.ask(self._kept, [question(self._kept, self._changes, value) for value in values])
         return Estimates(answers) if several else answers[0]
+
+    def _ask_one(self, question: Callable[..., questions.Question], *arguments: float) -> Estimate:
+        """The answer to a question that has just one."""
+        answers: list[Estimate] = questions.ask(self._kept, [question(self._kept, self._changes, *arguments)])[0]
+        return answers[0]
 
     def _times(self, time: Any) -> list[float]:
         if isinstance(time, Quantity) and np.ndim(time.value):

@@ -185,7 +185,7 @@ class System(Analysis[SystemFindings]):
     def _in_use(self, part: Part, unit: str, others_have_units: bool) -> Part:
         """With its models checked, and its distribution at the use stress."""
         life = part.distribution.known()
-        model = self._model(part, part.reference or life.fitted_at or {})
+        model = self._model(part)
         if others_have_units and life.time_unit is None:
             raise StudyError(f'Its life has no unit, but other parts\' have. Give it one, as in "50 {unit}".')
         reference = {**self.use, **(part.reference or life.fitted_at or {})}
@@ -197,12 +197,12 @@ class System(Analysis[SystemFindings]):
         life = life.in_time_unit(unit).stretched(model.factor(self.use, reference))
         return attrs.evolve(part, distribution=life, acceleration=model)
 
-    def _model(self, part: Part, reference: Conditions) -> AccelerationModel:
+    def _model(self, part: Part) -> AccelerationModel:
         """A part's acceleration model. It needs none if there is no test, and its life is given at `use`."""
-        if not self.use and (self.test or reference):
-            elsewhere = describe_conditions(reference or self.test[0])
+        references = [each for each in (part.reference, part.distribution.fitted_at) if each]
+        if not self.use and (references or self.test):
+            elsewhere = describe_conditions([*references, *self.test][0])
             raise StudyError(f"Add `use`, the stresses in service, for its life to be set against that at {elsewhere}.")
-        references = (reference, part.distribution.fitted_at or {})
         is_moved = self.test or any(shown({**self.use, **each}) != shown(self.use) for each in references)
         if not is_moved and (part.acceleration.free() or not self.use):
             return _Unmoved()

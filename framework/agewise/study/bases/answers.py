@@ -76,9 +76,11 @@ class UseFindings(Findings):
     def _of_questions(self, level: Level) -> Iterator[str]:
         def answers(name: str) -> list[Any]:
             """Those of a field that exist."""
-            found = getattr(self, name) if is_ours(self, name) else ()
-            listed = found if isinstance(found, tuple) else [found]
-            return [each for each in listed if each and (each.value, each.lower, each.upper) != (None, None, None)]
+            field = getattr(self, name)
+            if field is None or not is_ours(self, name):
+                return []
+            estimates = field if isinstance(field, tuple) else (field,)
+            return [each for each in estimates if (each.value, each.lower, each.upper) != (None, None, None)]
 
         for mean in answers("mean_life"):
             yield _at(self.use, f"the mean life is {mean.in_words(level)}")

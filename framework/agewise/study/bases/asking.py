@@ -10,6 +10,7 @@ from agewise.data import Quantity, describe_conditions, shown
 from agewise.errors import Caution, StudyError, at
 from agewise.figures.life import hazard_figure
 from agewise.study.bases.answers import UseFindings, is_ours
+from agewise.study.highest_stress import varied_stress
 from agewise.study.kept import KeptFit
 from agewise.study.questions import Question
 
@@ -34,27 +35,31 @@ def answered(analysis: Any, findings: Any, *, with_mean: bool) -> Any:
 
 def _questions(kept: KeptFit, asked: dict[str, Any], *, with_mean: bool) -> dict[str, Question | list[Question]]:
     """By the field of the findings that each is answered in."""
-    found: dict[str, Question | list[Question]] = {}
+    by_field: dict[str, Question | list[Question]] = {}
     if with_mean:
-        found["mean_life"] = questions.mean_life(kept, {})
+        by_field["mean_life"] = questions.mean_life(kept, {})
     if "failure_rate_at" in asked:
         with at("failure_rate_at"):
             times = [float(time.to(kept.time_unit)) for time in asked["failure_rate_at"]]
         with at("rate_unit"):
-            found["failure_rate"] = [questions.failure_rate(kept, {}, time, asked.get("rate_unit")) for time in times]
+            by_field["failure_rate"] = [
+                questions.failure_rate(kept, {}, time, asked.get("rate_unit")) for time in times
+            ]
     if "survived" in asked:
         with at("survived"):
             age = float(asked["survived"].to(kept.time_unit))
-        found["remaining_life"] = [questions.life(kept, {}, fraction, age) for fraction in kept.life_at]
-        found["remaining_reliability"] = [questions.reliability(kept, {}, time, age) for time in kept.times]
+        by_field["remaining_life"] = [questions.life(kept, {}, fraction, age) for fraction in kept.life_at]
+        by_field["remaining_reliability"] = [questions.reliability(kept, {}, time, age) for time in kept.times]
     if "required_life" in asked:
         with at("required_life"):
             life, stress = float(asked["required_life"].to(kept.time_unit)), asked.get("solve_for")
-            found["highest_stress"] = [questions.highest_stress(kept, {}, each, life, stress) for each in kept.life_at]
-            if questions.highest_stress(kept, {}, 0.5, life, stress).labels["stress"] == "temperature":
-                found["thermal_index"] = questions.thermal_index(kept, {}, life)
-                found["halving_interval"] = questions.halving_interval(kept, {}, life)
-    return found
+            by_field["highest_stress"] = [
+                questions.highest_stress(kept, {}, each, life, stress) for each in kept.life_at
+            ]
+            if varied_stress(kept, kept.use, stress).stress.name == "temperature":
+                by_field["thermal_index"] = questions.thermal_index(kept, {}, life)
+                by_field["halving_interval"] = questions.halving_interval(kept, {}, life)
+    return by_field
 
 
 def _with_answers(findings: UseFindings, wanted: dict[str, Any], asked: dict[str, Any]) -> UseFindings:

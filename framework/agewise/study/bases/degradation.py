@@ -14,14 +14,13 @@ from agewise.figures.readings import paths_figure, residuals_figure
 from agewise.fitting import Clock, Estimate, Fit, Level, Models, Target, Timeline, estimate
 from agewise.fitting.degradation.timing import fit_clock, widening_after
 from agewise.fitting.inference.bounds import renamed
-from agewise.fitting.inference.estimates import fields_of
 from agewise.models import AccelerationModel, Trajectory
 from agewise.study.bases.answers import UseFindings
 from agewise.study.bases.choice import Choice, Contender, choose
 from agewise.study.bases.estimation import Estimation
 from agewise.study.chains import carried
-from agewise.study.findings import LifeAt, ModelEstimate, UnitLeft
-from agewise.study.kept import ClockStage
+from agewise.study.findings import ModelEstimate, UnitLeft
+from agewise.study.kept import ClockStage, labelled
 from agewise.study.settings import setting
 
 F = TypeVar("F", bound=UseFindings)
@@ -98,16 +97,14 @@ class Degradation(Estimation[F]):
         """Each unit's remaining life at each of `life_at`, from a fit that can tell it."""
         assert fit.remaining
         places = itertools.product(range(len(readings.units)), self.life_at)
-        bounds = estimate(fit, {place: fit.remaining(*place) for place in places}, self.method)
-
-        def life(unit: int, fraction: float) -> LifeAt:
-            found = bounds.estimates[unit, fraction].in_unit(readings.time_unit)
-            return LifeAt(**fields_of(found), reliability=fraction)
-
-        return tuple(
-            UnitLeft(unit=name, remaining_life=tuple(life(unit, fraction) for fraction in self.life_at))
-            for unit, name in enumerate(readings.names)
-        )
+        estimands = {(unit, fraction): fit.remaining(unit, fraction) for unit, fraction in places}
+        estimates = estimate(fit, estimands, self.method).estimates
+        units = []
+        for unit, name in enumerate(readings.names):
+            lives = [(fraction, estimates[unit, fraction]) for fraction in self.life_at]
+            in_use = labelled(self.use, lives, [], readings.time_unit)
+            units.append(UnitLeft(unit=name, remaining_life=in_use.life))
+        return tuple(units)
 
     def path_figures(self, readings: Readings, ages: Array, paths: Trajectory) -> list[Drawing]:
         """The readings with the fitted `paths`, one for all or a row for each unit; and their residuals."""

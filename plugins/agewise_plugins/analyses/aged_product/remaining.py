@@ -31,10 +31,11 @@ def remaining_lives(
         return Target(excess, back=lambda real: np.maximum(real, 0) * reached)
 
     units = range(len(readings.units))
-    found = estimate(fit, {(unit, each): target(unit, each) for unit in units for each in life_at}, method).estimates
+    estimands = {(unit, reliability): target(unit, reliability) for unit in units for reliability in life_at}
+    estimates = estimate(fit, estimands, method).estimates
 
     def life(unit: int, reliability: float) -> LifeAt:
-        left = found[unit, reliability]
+        left = estimates[unit, reliability]
         return LifeAt(left.value, left.lower, left.upper, unit=readings.time_unit, reliability=reliability)
 
     return [tuple(life(unit, each) for each in life_at) for unit in units]

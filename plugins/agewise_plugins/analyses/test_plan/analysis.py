@@ -26,6 +26,8 @@ from agewise_plugins.analyses.test_plan.rules import (
 )
 from agewise_plugins.analyses.test_plan.verdict import judge
 
+_NOTICEABLY_LONGER = 1.01  # times the life: a duration that was only rounded up draws no warning
+
 
 @attrs.frozen(kw_only=True)
 class TestPlan(Analysis[PlanFindings]):
@@ -79,7 +81,10 @@ class TestPlan(Analysis[PlanFindings]):
             raise StudyError(f"failures_allowed must be less than the number of units, {samples}. Lower it.")
         distribution = self._shape(unit)
         if self.rule == "distribution" and distribution is None:
-            multiplier = self._of_success_run(samples, multiplier, cautions)
+            multiplier = self._of_success_run(samples, multiplier)
+            if multiplier and multiplier > _NOTICEABLY_LONGER:
+                message = "With no distribution, the time beyond the required life earns no credit."
+                cautions.append(Caution("no-shape", f"{message} {ADD_SHAPE}, or shorten the test."))
         unknown = self._unknown(samples, multiplier)
 
         if self.rule == "experience":
@@ -93,6 +98,9 @@ class TestPlan(Analysis[PlanFindings]):
         if data is not None:
             verdict = judge(plan, data, data.start * self._rates(data, model, factor) / life, product)
             cautions += data.cautions
+        figures = []
+        if isinstance(product, KnownShape | ConstantHazard):  # with no shape, hours cannot be traded for units
+            figures.append(functools.partial(_trade_figure, plan, product))
         return PlanFindings(
             time_unit=unit,
             rule=self.rule,
@@ -109,9 +117,7 @@ class TestPlan(Analysis[PlanFindings]):
             verdict=None if verdict is None else "demonstrated" if verdict.demonstrated else "not-demonstrated",
             failures=verdict.failures if verdict else None,
             demonstrated_confidence=verdict.confidence if verdict else None,
-            figures=[functools.partial(_trade_figure, plan, product)]
-            if isinstance(product, KnownShape | ConstantHazard)
-            else [],
+            figures=figures,
             warnings=cautions,
         )
 
@@ -151,15 +157,12 @@ class TestPlan(Analysis[PlanFindings]):
             raise StudyError(f'The rule "{self.rule}" would ignore this distribution. Remove it, or remove `rule`.')
         return None
 
-    def _of_success_run(self, samples: int | None, multiplier: float | None, cautions: list[Caution]) -> float | None:
+    def _of_success_run(self, samples: int | None, multiplier: float | None) -> float | None:
         """The multiplier of a plan with no shape. It is 1, unless the duration is given or is to be solved for."""
         if multiplier is None:
             return None if samples and self.reliability else 1.0
         if multiplier < 1 - ROUNDING:
             raise StudyError(f"The test stands for less than the life. {ADD_SHAPE}, or lengthen the duration.")
-        if multiplier > 1.01:
-            message = "With no distribution, the time beyond the required life earns no credit."
-            cautions.append(Caution("no-shape", f"{message} {ADD_SHAPE}, or shorten the test."))
         return multiplier
 
     def _product(self, distribution: LifeDistribution | None, reliability: float | None) -> Borderline:
