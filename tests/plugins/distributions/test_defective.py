@@ -1,9 +1,12 @@
 import math
 
+import attrs
 import numpy as np
 import pytest
 from scipy import stats
 
+from agewise import Registry
+from agewise_plugins.distributions import Weibull
 from support import analyse, codes, values
 
 LIVES = np.array([3.0, 8, 11, 19, 26, 40])
@@ -34,3 +37,19 @@ def test_the_unit_of_the_inner_distribution_is_kept():
 def test_auto_leaves_it_out():
     found = analyse("life-test", data=values(time=LIVES), distribution="auto", interval="wald")
     assert "defective" not in {each.models["distribution"] for each in found.candidates}
+
+
+@pytest.mark.parametrize("left_out", [True, False])
+def test_any_model_may_opt_out_of_auto(left_out):
+    @attrs.frozen
+    class Newcomer(Weibull):
+        """A stranger's."""
+
+        name = "newcomer"
+        aliases = ()
+        left_out_of_auto = left_out
+
+    registry = Registry()
+    registry.add(Newcomer)
+    found = analyse("life-test", registry, data=values(time=LIVES), distribution="auto", interval="wald")
+    assert ("newcomer" in {each.models["distribution"] for each in found.candidates}) != left_out
