@@ -82,12 +82,12 @@ def pulls(random, shared=0.05):
     return "destructive-test", {"data": data, "threshold": 1} | OVEN, 1e5 * (1 - np.hypot(0.05, shared) * Z), first_life
 
 
-def aged_product(random):
+def aged_product(random, **settings):
     times = np.append(np.linspace(0, 1e5, 6), 1e5 + np.linspace(2000, 8000, 4))
     ages = times + (random.normal(12, 1.8, (5, 1)) - 1) * np.maximum(times - 1e5, 0)
     paths = random.normal(1, 0.2, (5, 1)) * (ages / 1e5) ** 0.8 + random.normal(0, 0.01, ages.shape)
     data = columns(unit=np.arange(5)[:, None], time=times, value=paths)
-    return "aged-product", {"data": data, "test_start": "1e5 h"}, 12, its_factor
+    return "aged-product", {"data": data, "test_start": "1e5 h"} | settings, 12, its_factor
 
 
 def two_sides(random, natural=3, noise=(0.01, 0.01), spread=0.07, difference=0.0):
@@ -162,6 +162,7 @@ def one_sample(units, random, slip=1):
     return "life-test", {"data": columns(time=lives), "distribution": "weibull"}, None, None
 
 
+SINGULAR = "`mixed-effects`, just those of them in which it is"
 BOUNDS = {
     "15 Weibull lives; Weibull or lognormal; B1": partial(chosen_distribution, "weibull"),
     "15 lognormal lives; the same": partial(chosen_distribution, "lognormal"),
@@ -175,8 +176,10 @@ BOUNDS = {
     "Wiener, the same with that denied": wiener,
     "Destructive, 10 pulls of 5 that share an error as large as a specimen's": pulls,
     "`aged-product`, 5 units whose factors vary by 15 % (its factor)": aged_product,
+    "`aged-product`, the same with a two-sided interval": partial(aged_product, sides="both"),
     "`verification`, 3 + 5 units whose exponents vary by 0.07 (its factor)": verification,
     "`mixed-effects`, 6 units whose spread is often fitted as 0": faint_spread,
+    SINGULAR: faint_spread,
     "`mixed-effects`, 3 × 2 units with two random parameters": two_spreads,
     "`pseudo-life`, 3 × 3 noisy units (the energy)": noisy_pseudo_lives,
     "Weibull, 3 × 10 units at six inspections, 60 % failed": partial(levels, "weibull", 10, share=0.6, inspected=True),
@@ -218,18 +221,20 @@ def analysed(design, seed, **settings):
         # The fit alone gives the same bound, without the time that the levels' own bounds take.
         life = agewise.fit(method, own.pop("data"), **own, sides="lower").life(own["life_at"][0])
         return [], life, truth
-    findings = analyse(method, **own, **({"sides": "lower"} if figure else {}))
+    findings = analyse(method, **({"sides": "lower"} if figure else {}) | own)
     signals = [getattr(findings, "verdict", None), *(warning.code for warning in findings.warnings)]
     return signals, figure and figure(findings), truth
 
 
-def one_bound(design, seed):
+def one_bound(design, only_with, seed):
     """Whether the bound held, whether it held or `units-differ` warned, and its distance from the estimate."""
     try:
         signals, estimate, truth = analysed(design, seed)
     except agewise.NotEstimableError:
         return None
-    held = (estimate.lower or 0) <= truth
+    if only_with and only_with not in signals:
+        return None
+    held = (estimate.lower or 0) <= truth <= (estimate.upper or np.inf)
     return held, held or "units-differ" in signals, (estimate.lower or 0) / estimate.value
 
 
@@ -247,7 +252,10 @@ def repeated(work, *given):
 
 
 def bound_row(name):
-    held, held_or_warned, distance = repeated(one_bound, BOUNDS[name]).T
+    only_with = "singular-variation" if name == SINGULAR else None
+    held, held_or_warned, distance = repeated(one_bound, BOUNDS[name], only_with).T
+    if only_with:
+        name += f" ({len(held)} tests)"
     warned = f"{100 * held_or_warned.mean():.1f}" if (held != held_or_warned).any() else ""
     return [name, f"{100 * held.mean():.1f}", warned, f"{np.median(distance):.2f}"]
 
