@@ -59,12 +59,31 @@ def test_liu_and_lis_own_step_plan_keeps_their_rules():
         "replicates": 100,
     }
     found = analyse("test-design", **settings, limit={"temperature": "85 degC"})
-    assert list(found.rules.values()) == [True] * 4
+    assert list(found.rules.values()) == [True] * 5
     ages = np.cumsum([1300, 800, 400] * arrhenius([65, 75, 85], 0.7, 20))
     assert np.cumsum([level.expected_failures for level in found.levels]) == pytest.approx(
         9 * stats.lognorm.cdf(ages, 0.5, scale=1e5)
     )
     assert "above-limit" in codes(analyse("test-design", **settings, limit={"temperature": "80 degC"}))
+
+
+@pytest.mark.parametrize(
+    ("celsius", "kept"), [([65, 75, 85], True), ([60, 75, 85], True), ([65, 70, 85], False), ([85, 65, 70], False)]
+)
+def test_increments_of_stress_are_checked_apart_from_the_shares(celsius, kept):
+    samples = [{85: 5, 75: 10, 70: 10}.get(each, 20) for each in celsius]
+    rules = plan(celsius, samples, "5000 h", replicates=100).rules
+    assert (rules["increments_do_not_grow"], rules["steps_shrink_as_stress_rises"]) == (kept, True)
+
+
+@pytest.mark.parametrize("levels", [3, 4, 5])
+@pytest.mark.parametrize("loading", ["constant", "step"])
+def test_a_plan_by_liu_and_lis_rules_has_equal_increments_and_shrinking_shares(levels, loading):
+    found = analyse("test-design", **PLANNING, **OVEN, rule="liu-li", levels=levels, loading=loading, replicates=100)
+    celsius = [level.stress["temperature"].value for level in found.levels]
+    assert celsius == pytest.approx(np.linspace(celsius[0], 110, levels))
+    assert 25 < celsius[0] < 110
+    assert (np.diff([level.samples * level.duration.value for level in found.levels]) < 0).all()
 
 
 def test_what_is_missing_is_named():

@@ -33,7 +33,7 @@ class TestDesign(Analysis[DesignFindings]):
 
       optimal     two levels, placed and filled for the surest life in use. It cannot test the model.
       compromise  the same, with a fifth of the units (or of the time) at a third level midway
-      liu-li      evenly spaced levels, the lowest as near to use as still gives failures, and shrinking shares
+      liu-li      equal increments of stress, shrinking shares, and the lowest level as near to use as will do
 
     A plan is only as good as its planning values: assess it under pessimistic ones too.
     """

@@ -11,6 +11,7 @@ from agewise.fitting import Design, Fit, Prospect, Target, life_target
 from agewise.models import AccelerationModel, LifeDistribution
 
 _NEAR = 0.75  # of the way from use to the highest level, in log rate. Liu and Li's own lowest level is at 0.73.
+_ROUNDING = 1e-9  # of a stress: two values that differ by less are the same
 
 
 @attrs.frozen(eq=False)
@@ -90,6 +91,7 @@ class PlanningValues:
             "three_to_five_levels": 3 <= len(np.unique(factors)) <= 5,
             "lowest_near_use": bool(np.log(factors.min()) <= _NEAR * np.log(factors.max())),
             "steps_shrink_as_stress_rises": bool((np.diff(shares) <= 0).all() and shares[0] > shares[-1]),
+            "increments_do_not_grow": _increments_do_not_grow(plan.stresses, factors),
         }
         if limit:
             kept["none_above_the_limit"] = not self._exceeds(plan, self.stacked([limit]))
@@ -110,6 +112,16 @@ class PlanningValues:
             values = plan.stresses[str(stress.name)].value
             above = values - limit[str(stress.name)].value
             harsher = above if stress.accelerates else -above
-            if (harsher > 1e-9 * np.abs(values)).any():
+            if (harsher > _ROUNDING * np.abs(values)).any():
                 return True
         return False
+
+
+def _increments_do_not_grow(stresses: Conditions, factors: Array) -> bool:
+    """Whether no stress moves further from one level to the next than it did before, as the levels get harsher."""
+    _, rising = np.unique(factors, return_index=True)
+    for stress in stresses.values():
+        increments = np.abs(np.diff(stress.value[rising]))
+        if (np.diff(increments) > _ROUNDING * np.abs(stress.value).max()).any():
+            return False
+    return True

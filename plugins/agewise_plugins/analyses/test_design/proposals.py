@@ -1,7 +1,7 @@
-"""Proposing a plan. Its highest level is the limit, and the rest are evenly spaced in log rate below that.
+"""Proposing a plan. Its highest level is the limit.
 
 The optimal and the compromise plans are those of Meeker and Escobar, Statistical Methods for Reliability Data,
-1998, chapter 20.
+1998, chapter 20. Their levels are evenly spaced in log rate. Liu and Li's are evenly spaced in the stress itself.
 """
 
 import attrs
@@ -52,10 +52,10 @@ class Proposer:
             )
 
     def _by_liu_and_li(self, levels: int) -> Plan:
-        """Shrinking shares, and the lowest level as near to use as still gives failures."""
+        """Equal increments of stress, shrinking shares, and the lowest level as near to use as still gives failures."""
         shares = _SHRINKING ** np.arange(levels)
         for lowest in np.linspace(0.1, 0.9, 17):
-            plan = self._plan(lowest, shares, rounded=True)
+            plan = self._plan(self._equal_increments(lowest, levels), shares, rounded=True)
             units = plan.samples[0] / levels if self.stepped else plan.samples[0]
             if self.values.expected_failures(plan)[0] >= min(_ENOUGH_FAILURES, _ENOUGH_SHARE * units):
                 break
@@ -70,7 +70,8 @@ class Proposer:
             shares = np.array([share, 1 - share])
             if levels == 3:
                 shares = np.insert((1 - _MIDDLE_SHARE) * shares, 1, _MIDDLE_SHARE)
-            return self._plan(lowest, shares, rounded=rounded)
+            stresses = self._stresses(np.linspace(lowest, 1, levels), rounded=rounded)
+            return self._plan(stresses, shares, rounded=rounded)
 
         def log_error(logits: Array) -> float:
             try:
@@ -85,14 +86,24 @@ class Proposer:
         best = optimize.minimize(log_error, start, method="Nelder-Mead", bounds=[(-6, 3)] * 2, options=options)  # type: ignore[call-overload]
         return plan(best.x, rounded=True)
 
-    def _plan(self, lowest: float, shares: Array, *, rounded: bool) -> Plan:
+    def _plan(self, stresses: Conditions, shares: Array, *, rounded: bool) -> Plan:
         """With the units shared among the levels, or under step stress the time. A search needs it not `rounded`."""
         levels, shares = len(shares), shares / shares.sum()
-        stresses = self._stresses(np.linspace(lowest, 1, levels), rounded=rounded)
         if self.stepped:
             return Plan(stresses, np.full(levels, float(self.samples)), self.duration * shares, stepped=True)
         samples = _whole(self.samples * shares) if rounded else self.samples * shares
         return Plan(stresses, samples, np.full(levels, self.duration), stepped=False)
+
+    def _equal_increments(self, lowest: float, levels: int) -> Conditions:
+        """Stresses from about one place up to the limit. It is the increment that is rounded, so all stay equal."""
+        stresses = {}
+        for name, ends in self._stresses(np.array([lowest, 1]), rounded=False).items():
+            first, limit = ends.value
+            increment = (limit - first) / (levels - 1)
+            resolution = _second_digit(increment)
+            increment = np.trunc(increment / resolution) * resolution
+            stresses[name] = Quantity(limit - increment * np.arange(levels)[::-1], ends.unit)
+        return stresses
 
     def _stresses(self, places: Array, *, rounded: bool) -> Conditions:
         """Those at some places on the straight line from use to the limit."""
@@ -112,6 +123,11 @@ class Proposer:
                 digits = 1 - int(np.floor(np.log10(np.ptp(ends[name].value) or 1)))
                 stresses[name] = Quantity(np.append(np.round(each.value[:-1], digits), ends[name].value[1]), each.unit)
         return stresses
+
+
+def _second_digit(number: float) -> float:
+    """What 1 is worth in a number's second significant digit: 100 for 2,500."""
+    return float(10 ** (np.floor(np.log10(abs(number) or 1)) - 1))
 
 
 def _whole(samples: Array) -> Array:
