@@ -10,15 +10,18 @@ from agewise.component import Component, blame, broken
 from agewise.data.arrays import Array
 from agewise.data.units import Conditions, Quantity, is_known
 from agewise.errors import Faults, StudyError, at
+from agewise.models.domain import POSITIVE, Domain
 from agewise.models.parameters import Parameter, declared_parameters
+from agewise.models.prior import Prior
 
 
 @attrs.frozen
 class Model(Component):
     """An immutable set of parameter values with the formulas that use them.
 
-    A value may be given as a number in the declared unit, or as text such as "67 kJ/mol". During a fit
-    the values are columns of trial values, so formulas must use numpy and let them broadcast.
+    A value may be given as a number in the declared unit, as text such as "67 kJ/mol", or as a range such as
+    {"prior": [0.6, 0.8]}. During a fit the values are columns of trial values, so formulas must use numpy and let them
+    broadcast.
     """
 
     variants: ClassVar[Sequence[Mapping[str, Any]]] = ({},)
@@ -36,10 +39,28 @@ class Model(Component):
         for name, declared in declared_parameters(type(self)).items():
             if isinstance(given := getattr(self, name), str) and given == "fit":
                 object.__setattr__(self, name, None)
-            elif given is not None:
+            elif isinstance(given, Mapping):
+                with faults.noted(), at(name):
+                    object.__setattr__(self, name, self._read_prior(given, declared))
+            elif given is not None and not isinstance(given, Prior):
                 with faults.noted(), at(name):
                     object.__setattr__(self, name, self._read(Quantity.parse(given), declared))
         faults.raise_any()
+
+    def _read_prior(self, given: Mapping[str, Any], declared: Parameter) -> Prior:
+        ends: Any = given.get("prior")
+        if len(given) > 1 or not isinstance(ends, list | tuple) or len(ends) != 2:
+            raise StudyError("Give a value, or the range that you are 95 % sure of, as in { prior = [low, high] }.")
+        quantities = [Quantity.parse(end) for end in ends]
+        if bool(quantities[0].unit) != bool(quantities[1].unit):
+            raise StudyError("Only one end of the prior has a unit. Give both of them one.")
+        low, high = (self._read(quantity, declared) for quantity in quantities)
+        if not low < high:
+            raise StudyError("A prior's first end must be below its second. For an exact value, give that alone.")
+        domain = POSITIVE if declared.optional else Domain(declared.domain.lower, declared.domain.upper)
+        if not (domain.contains(low) and domain.contains(high)):
+            raise StudyError(f"Each end of this prior must be {domain}. Move it inside.")
+        return Prior(low, high, domain)
 
     def _read(self, quantity: Quantity, declared: Parameter) -> float:
         value = quantity.value
@@ -120,7 +141,9 @@ class Model(Component):
         values, changed = self.values(), {}
         for name, power in self.per_time().items():
             if values[name] is not None and power is not None:
-                changed[name] = values[name] * factor**-power
+                ratio = factor**-power
+                keeps_prior = isinstance(values[name], Prior) and isinstance(ratio, float)
+                changed[name] = values[name].times(ratio) if keeps_prior else values[name] * ratio
         return self.with_values(changed)
 
     def in_time_unit(self, symbol: str, *, beside: str | None = None) -> Self:
@@ -157,6 +180,11 @@ class Model(Component):
         if not trial and np.isnan(result).any():
             raise broken(self, f"returned NaN from {formula} with {self!r}")
         return result
+
+
+def priors_of(model: Model) -> dict[str, Prior]:
+    """Those of a model's parameters that are known only roughly, by name."""
+    return {name: value for name, value in model.values().items() if isinstance(value, Prior)}
 
 
 def _time_unit_in(quantity: Quantity, power: int) -> str:
