@@ -69,6 +69,12 @@ class NotEstimableError(AgewiseError):
     code = "not-estimable"
 
 
+class NoSpreadError(NotEstimableError):
+    """The data agree with lives that do not vary at all, so the likelihood of a shape has no limit."""
+
+    shape: str = ""
+
+
 class PluginError(AgewiseError):
     """A plugin broke its contract."""
 

@@ -140,5 +140,6 @@ def _undetermined(clock: "Clock", model: AccelerationModel, name: str) -> str:
         cause = f"the {' and '.join(stresses)} were tested at too few levels, or always varied together"
     return (
         f"The data cannot determine {model.name}'s {name}, because {cause}. Test at another level, "
-        f'or give its value, as in {{ model = "{model.name}", {name} = ... }}.'
+        f'or give its value, as in {{ model = "{model.name}", {name} = ... }}. '
+        "A value that is known only roughly is written { prior = [low, high] }."
     )

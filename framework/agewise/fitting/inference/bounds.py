@@ -94,17 +94,18 @@ def estimate(fit: Fit, targets: Mapping[Any, Target], method: Method) -> Bounds:
     centres, gradients = delta_method(fit, estimands)
     errors = np.sqrt((gradients * gradients).sum(axis=1))
     varies = np.isfinite(centres) & (errors != 0)
-    ends, cautions = _ends(chosen, method, fit, estimands, centres, errors, varies)
+    values, ends, cautions = _ends(chosen, method, fit, estimands, centres, errors, varies)
     if fit.further_error is not None:
-        ends[:, varies] = _widened(fit, ends[:, varies], centres[varies], gradients[varies], method.level)
+        ends[:, varies] = _widened(fit, ends[:, varies], values[varies], gradients[varies], method.level)
 
     estimates = {}
     with np.errstate(all="ignore"):
         for index, (key, target) in enumerate(targets.items()):
             certain = not len(fit.point) or (errors[index] == 0 and np.isfinite(centres[index]))
-            value, *bounds = estimands[index].values(np.append(centres[index], [] if certain else ends[:, index]))
+            value, *bounds = estimands[index].values(np.append(values[index], [] if certain else ends[:, index]))
             origin: Origin | None = Origin(fit, target, method)
-            if not (fit.has_estimate or certain):
+            rests_on_priors = fit.posterior is not None and np.isfinite(values[index])
+            if not (fit.has_estimate or certain or rests_on_priors):
                 closed = np.isfinite(ends[:, index]) | np.isinf(centres[index])
                 value, bounds, origin = np.inf, np.where(closed, bounds, np.inf).tolist(), None
             estimates[key] = _as_estimate(target, value, bounds, origin)
@@ -130,6 +131,8 @@ def _widened(fit: Fit, ends: Array, centres: Array, gradients: Array, level: Lev
 def _chosen(fit: Fit, name: str, estimands: int) -> IntervalMethod:
     """The method of a name. For "auto", each is asked whether it applies, and how well it suits."""
     methods = name.methods if isinstance(name, IntervalName) else _installed_methods()
+    if fit.posterior and not (name in methods and methods[name].uses_priors):
+        name, methods = "auto", {key: method for key, method in methods.items() if method.uses_priors}
     if name != "auto":
         if name not in methods:
             raise StudyError(f"There is no interval method called '{name}'. {suggest(name, methods)}")
@@ -163,10 +166,10 @@ def _ends(
     centres: Array,
     errors: Array,
     varies: Array,
-) -> tuple[Array, list[Caution]]:
-    """The (sides, estimands) bounds on the working scales. What cannot be worked out is open."""
+) -> tuple[Array, Array, list[Caution]]:
+    """The estimates and their (sides, estimands) bounds, on the working scales. What cannot be worked out is open."""
     sides = 2 if method.level.sides == "both" else 1
-    ends = np.full((sides, len(centres)), np.nan)
+    values, ends = centres.copy(), np.full((sides, len(centres)), np.nan)
     if fit.freedom > 0:
         np.copyto(ends, centres, where=np.isinf(centres))
     with blame(chosen):
@@ -177,8 +180,9 @@ def _ends(
         wanted = Bounding(fit, varying, centres[varies], errors[varies], probabilities, method.seed, method.replicates)
         with blame(chosen), np.errstate(all="ignore"):
             bounds, doubts = chosen.bounds(wanted)
+            values[varies] = chosen.point_estimates(wanted)
         if np.shape(bounds) != (sides, len(varying)):
             raise broken(chosen, "did not return a bound for each side of each estimand")
         ends[:, varies] = bounds
         cautions += doubts
-    return np.where(np.isnan(ends), _OPEN[:sides], ends), cautions
+    return values, np.where(np.isnan(ends), _OPEN[:sides], ends), cautions

@@ -18,6 +18,7 @@ from agewise.models import LifeDistribution
 
 if TYPE_CHECKING:
     from agewise.fitting.inference.estimands import Target
+    from agewise.fitting.inference.posterior import Posterior
 
 Law: TypeAlias = Callable[[Models], LifeDistribution]
 """Gives the distribution of life in use that some models imply."""
@@ -83,6 +84,8 @@ class Fit:
     """
     further_freedom: float = attrs.field(default=math.inf, kw_only=True)
     """The degrees of freedom with which that is known."""
+    posterior: "Posterior | None" = attrs.field(default=None, kw_only=True)
+    """Set if a parameter has a prior. `point` is then the posterior median, and `basis` has the priors in it."""
 
     @classmethod
     def find(cls, likelihood: Likelihood, starts: Sequence[Array], cautions: Sequence[Caution] = ()) -> Self:
@@ -109,6 +112,15 @@ class Fit:
         if math.isinf(self.freedom):
             return quantile
         return math.copysign(math.sqrt(self.freedom * math.log1p(quantile**2 / self.freedom)), quantile)
+
+    def why_improper(self) -> str | None:
+        """Why flat priors on all of its free parameters would give no posterior, with the remedy; if they would not."""
+        return None
+
+    @property
+    def without_priors(self) -> "Fit":
+        """The fit by maximum likelihood alone, which is the one for criteria and tests."""
+        return self.posterior.by_likelihood if self.posterior else self
 
     @property
     def space(self) -> Space:

@@ -1,6 +1,7 @@
 """The contract for interval methods: the ways of putting bounds on the estimands of a fit."""
 
 import abc
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import ClassVar, Literal, TypeVar
@@ -20,6 +21,7 @@ from agewise.progress import spread, watched_by
 
 T = TypeVar("T")
 
+_BATCH = 2000  # points at which the estimands are worked out at once
 _FEW = 100  # failures or units, below which a large-sample bound draws a warning
 _VERY_FEW = 5  # below which a corrected one does too
 _LEAST_QUANTILE = 1e-3  # with few units, a bound that holds half the time is not the estimate
@@ -55,6 +57,13 @@ class Bounding:
         least = (-_LEAST_QUANTILE, _LEAST_QUANTILE)
         roots = [self.fit.signed_root(quantile or near) for quantile, near in zip(self.quantiles, least, strict=False)]
         return np.repeat(roots, len(self.targets)).reshape(len(roots), -1)
+
+    @functools.cached_property
+    def posterior_draws(self) -> Array:
+        """The (estimands, draws) values over the posterior, if the fit has one."""
+        assert self.fit.posterior
+        batches = np.array_split(self.fit.posterior.draws, math.ceil(len(self.fit.posterior.draws) / _BATCH))
+        return np.hstack([self.at(batch) for batch in batches])
 
     @property
     def resampler(self) -> Resampler:
@@ -153,10 +162,16 @@ class IntervalMethod(Component):
 
     accuracy: ClassVar[Literal["large-sample", "corrected", "exact"]] = "large-sample"
     """How well it holds with few units, which decides when `cautions` warns."""
+    uses_priors: ClassVar[bool] = False
+    """Whether its bounds come from `fit.posterior`. No other method is given a fit that has one."""
 
     @abc.abstractmethod
     def bounds(self, wanted: Bounding) -> tuple[Array, list[Caution]]:
         """The (sides, estimands) bounds, with NaN or infinity for one that is open; and any warnings about them."""
+
+    def point_estimates(self, wanted: Bounding) -> Array:
+        """The estimates that go with its bounds. By default, those at the fit's `point`."""
+        return wanted.estimates
 
     def needs(self, fit: Fit) -> str | None:
         """What it needs that a fit lacks, in words; or None if it applies."""

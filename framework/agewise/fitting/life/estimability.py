@@ -10,7 +10,7 @@ import numpy as np
 from agewise.data import LifeData, describe_conditions
 from agewise.data.arrays import Array
 from agewise.data.history import pick
-from agewise.errors import NotEstimableError
+from agewise.errors import NoSpreadError, NotEstimableError
 from agewise.fitting.clock import Clock
 from agewise.fitting.identifiability import ROLE, Identifiability
 from agewise.models import LifeDistribution
@@ -60,7 +60,9 @@ def check_estimable(
     if shapes and not (first_dead < last_alive - _TIE).any():
         ages = np.concatenate([last_alive[has_alive], -first_dead[has_dead]])
         if _fits_with_no_spread(constraints, ages):
-            raise NotEstimableError(_no_spread(distribution, shapes[0]))
+            error = NoSpreadError(_no_spread(distribution, shapes[0]))
+            error.shape = shapes[0]
+            raise error
 
 
 def _extreme_ages(data: LifeData, identified: Identifiability) -> tuple[Array, Array]:
@@ -114,7 +116,8 @@ def _no_failures(unknown: list[str]) -> str:
     them = "them" if len(unknown) > 1 else "it"
     return (
         f"No unit failed, so the data cannot determine the {' or the '.join(unknown)}. Give {them} from experience, "
-        f'as in {{ model = "...", {unknown[0]} = ... }}, to get a lower bound on life; or test for longer.'
+        f'as in {{ model = "...", {unknown[0]} = ... }}, to get a lower bound on life; or test for longer. '
+        "A value that is known only roughly is written { prior = [low, high] }."
     )
 
 

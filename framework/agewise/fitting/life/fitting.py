@@ -33,6 +33,20 @@ class LifeFit(Fit):
     clock: Clock | None = None
     log_linear: LogLinear | None = None
     """Set if the fast solver made it."""
+    dated_failures: int = 0
+    """How many failures are not left-censored."""
+
+    def why_improper(self) -> str | None:
+        """For a large spread σ, each of those failures brings a factor 1/σ, and each coefficient a factor σ."""
+        distribution = self.space.models[ROLE]
+        shapes = [name for name in distribution.free() if name != distribution.location()]
+        if not shapes or self.dated_failures >= len(self.point):
+            return None
+        return (
+            f"With no prior on {distribution.name}'s {shapes[0]}, the posterior is improper unless the times of "
+            f"{len(self.point)} failures are known, and the data have {self.dated_failures}. Give it one, as in "
+            f'{{ model = "{distribution.name}", {shapes[0]} = {{ prior = [low, high] }} }}, or test until more fail.'
+        )
 
 
 @attrs.define(eq=False, slots=False)
@@ -140,6 +154,7 @@ def fit_life(
         with_total_hazard=test.hazard_mover(likelihood.space),
         clock=test.clock,
         log_linear=log_linear,
+        dated_failures=int(data.count @ (data.failed & (data.start > 0))),
     )
     test.fitted = fit.models
     if data.log_errors is not None and len(point):
