@@ -2,20 +2,23 @@
 
 import abc
 import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import attrs
 import numpy as np
 
 from agewise.component import Component, blame, broken
-from agewise.errors import Caution
+from agewise.errors import AgewiseError, Caution
 from agewise.fitting import Level
 from agewise.fitting.inference.estimates import Sides
 from agewise.models import PROBABILITY
 from agewise.registry import Registry, installed
+from agewise.study.chains import carried
 from agewise.study.context import Context
 from agewise.study.findings import Findings, to_json
+from agewise.study.priors import link_to, unfitted_priors, with_unfitted
 from agewise.study.rivals import with_rivals
 from agewise.study.settings import build, setting
 
@@ -41,13 +44,44 @@ class Analysis(Component, Generic[F]):
         """`confidence` and `sides` together."""
         return Level(self.confidence, self.sides)
 
+    def with_uncertain_inputs(self, findings: F, at_level: Callable[[Level], F]) -> F:
+        """A last step for findings that rest on priors or on other analyses. By default they stay as they are.
+
+        `at_level` gives the same findings with the bounds of those inputs carried in at another confidence.
+        """
+        return findings
+
     def _completed(self, findings: F) -> F:
         """What a base class adds to the findings of `compute`."""
         return findings
 
     def run(self, registry: Registry | None = None) -> F:
         """Run it with no study. A setting may be a typed object, or be written as it would be in a study."""
-        return built_and_computed(type(self), self, Context(registry or installed()))[1]
+        analysis, findings = built_and_computed(type(self), self, Context(registry or installed()))
+        if not (priors := unfitted_priors(analysis, findings)):
+            return findings
+        link = link_to(priors, analysis, analysis.level, unless_refused(completed))
+        return with_unfitted(with_uncertainty(analysis, lambda level: carried(findings, [link], level)), priors)
+
+
+def with_uncertainty(analysis: Analysis[F], carry: Callable[[Level], tuple[F, list[Caution]]]) -> F:
+    """The findings of an analysis whose inputs are uncertain. `carry` gives them with bounds, and any warnings."""
+    findings, cautions = carry(analysis.level)
+    findings = attrs.evolve(findings, warnings=(*findings.warnings, *cautions))
+    with blame(analysis), np.errstate(all="ignore"):
+        return analysis.with_uncertain_inputs(findings, lambda level: carry(level)[0])
+
+
+def unless_refused(work: Callable[[Any], F]) -> Callable[[Any], F | None]:
+    """The same work, with None in place of an error. At a far value of an input there may be no result."""
+
+    def tried(given: Any) -> F | None:
+        try:
+            return work(given)
+        except AgewiseError:
+            return None
+
+    return tried
 
 
 def built_and_computed(method: type[Analysis[F]], settings: object, context: Context) -> tuple[Analysis[F], F]:

@@ -11,7 +11,6 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
-from scipy import special
 
 from agewise.data import Array
 from agewise.errors import Caution
@@ -19,15 +18,17 @@ from agewise.fitting import Estimate, Fit, Level, Method, Target, estimate
 from agewise.fitting.inference.estimands import delta_method, evaluated
 from agewise.fitting.inference.profile import profile
 from agewise.fitting.numerics.interpolation import Interpolant
-from agewise.models import POSITIVE, PROBABILITY, REAL, Domain, root_near
+from agewise.models import POSITIVE, REAL, Domain, root_near
+from agewise.progress import spread
+from agewise.study.effects import Effect, Ends, centre_of, in_quadrature, moves, scale_of
 from agewise.study.findings import estimates_in, map_estimates
 
 T = TypeVar("T")
 Place: TypeAlias = tuple[Any, ...]
-Ends: TypeAlias = tuple[float | None, float | None]
-"""A figure at the two bounds of one cause of uncertainty, in either order. None is open, or gave no result."""
 
 _MOST_CHECKED = 40  # figures whose bounds are worked out again by the analysis itself, rather than interpolated
+_MOST_INTERPOLATED = 4  # inputs from one posterior. With more, running the analysis on its draws is as quick, and surer
+_RUNS = 999  # on those draws
 
 
 @attrs.frozen(eq=False)
@@ -51,19 +52,19 @@ def carried(result: T, links: Sequence[Link[T]], level: Level, widening: float =
 
     Its own bounds' distances from their estimates are first multiplied by `widening`.
     """
-    figures = {place: each for place, each in estimates_in(result).items() if _centre(each) is not None}
-    causes: list[tuple[dict[Place, Ends], float]] = []
+    figures = {place: each for place, each in estimates_in(result).items() if centre_of(each) is not None}
+    effects: dict[Place, list[Effect]] = {place: [] for place in figures}
     at_bounds: list[Any] = []
     with np.errstate(all="ignore"):
         for link in links:
             for inputs in _by_fit(link.taken):
                 runs = _Runs(link, inputs, figures)
                 ends = _of_one_fit(runs, level) if inputs[0]._origin else _of_bounds_alone(runs, level)
-                causes.append((ends, link.widening))
+                for place, pair in ends.items():
+                    effects[place].append(Effect(pair, runs.medians.get(place), link.widening))
                 at_bounds += runs.at_bounds
-        effects = {place: [(cause[place], times) for cause, times in causes if place in cause] for place in figures}
         combined = {
-            place: _in_quadrature(figures[place], ends, level, widening) for place, ends in effects.items() if ends
+            place: in_quadrature(figures[place], each, level, widening) for place, each in effects.items() if each
         }
     cautions = []
     if any(opened for _, opened in combined.values()):
@@ -96,6 +97,8 @@ class _Runs:
         self.link, self.inputs, self.figures = link, inputs, figures
         self.at_bounds: list[Any] = []
         """The results that were worked out at a bound."""
+        self.medians: dict[Place, float | None] = {}
+        """If the inputs have a posterior, those of the figures that depend on several of them."""
 
     def __call__(self, values: Sequence[float | None], *, at_a_bound: bool = True) -> dict[Place, float | None]:
         result = None
@@ -116,7 +119,7 @@ class _Runs:
         values = [each.value for each in self.inputs]
         first, second = (self([*values[:index], bound, *values[index + 1 :]]) for bound in (lower, upper))
         ends = {place: (first[place], second[place]) for place in self.figures}
-        return {place: pair for place, pair in ends.items() if _moves(self.figures[place], pair)}
+        return {place: pair for place, pair in ends.items() if moves(self.figures[place], pair)}
 
 
 def _of_bounds_alone(runs: _Runs, level: Level) -> dict[Place, Ends]:
@@ -139,6 +142,8 @@ def _of_one_fit(runs: _Runs, level: Level) -> dict[Place, Ends]:
     origins = [each._origin for each in runs.inputs if each._origin]
     fit, inputs = origins[0].fit, [origin.target for origin in origins]
     method = attrs.evolve(origins[0].method, level=Level(max(abs(2 * level.each_side - 1), 1e-3)))
+    if fit.posterior and len(inputs) > _MOST_INTERPOLATED:
+        return _over_draws(runs, fit, inputs, level)
     only_on: dict[Place, int] = dict.fromkeys(runs.figures, 0)
     joint: dict[Place, Target] = {}
     if len(inputs) > 1:
@@ -150,8 +155,31 @@ def _of_one_fit(runs: _Runs, level: Level) -> dict[Place, Ends]:
         moved = runs.between(index, bounds[index].lower, bounds[index].upper)
         ends |= {place: pair for place, pair in moved.items() if only_on.get(place) == index}
     ends |= {place: (bounds[place].lower, bounds[place].upper) for place in joint}
-    if 0 < len(joint) <= _MOST_CHECKED:
+    if fit.posterior:
+        runs.medians = {place: bounds[place].value for place in joint}
+    elif 0 < len(joint) <= _MOST_CHECKED:
         ends |= _checked(runs, fit, inputs, joint, ends, method)
+    return ends
+
+
+def _over_draws(runs: _Runs, fit: Fit, inputs: list[Target], level: Level) -> dict[Place, Ends]:
+    """Each figure's quantiles over some of a posterior's draws, with the analysis run at each."""
+    assert fit.posterior
+    draws = fit.posterior.draws
+    reals = evaluated(fit, inputs, draws[:: max(len(draws) // _RUNS, 1)])
+    values = np.array([each.values(row) for each, row in zip(inputs, reals, strict=True)]).T.tolist()
+    results = list(spread("draws of the priors", lambda each: runs(each, at_a_bound=False), values))
+    tail = min(level.each_side, 1 - level.each_side)
+    ends: dict[Place, Ends] = {}
+    for place, figure in runs.figures.items():
+        drawn = np.array([result[place] for result in results], dtype=float)
+        # A draw that gives no result counts against each bound.
+        lower = np.quantile(np.where(np.isnan(drawn), -np.inf, drawn), tail, method="lower")
+        upper = np.quantile(np.where(np.isnan(drawn), np.inf, drawn), 1 - tail, method="higher")
+        bounds = Estimate(None, lower, upper)
+        if moves(figure, (bounds.lower, bounds.upper)):
+            ends[place] = bounds.lower, bounds.upper
+            runs.medians[place] = None if np.isnan(drawn).all() else float(np.nanmedian(drawn))
     return ends
 
 
@@ -159,7 +187,7 @@ def _as_estimands(runs: _Runs, fit: Fit, inputs: list[Target]) -> tuple[dict[Pla
     """For each figure that depends on one input, that input's place; and an estimand for each that depends on more."""
     centres, gradients = delta_method(fit, inputs)
     errors = np.linalg.norm(gradients, axis=1)
-    scales = {place: _scale_of(each) for place, each in runs.figures.items()}
+    scales = {place: scale_of(each) for place, each in runs.figures.items()}
 
     def figures_at(distances: Array) -> Array:
         """On their working scales, with the inputs at some numbers of standard errors from their estimates."""
@@ -213,61 +241,3 @@ def _checked(
         place: (figure_at(place, lower, ends[place][0], -1), figure_at(place, upper, ends[place][1], 1))
         for place, (lower, upper) in zip(joint, points.reshape(len(joint), 2, -1), strict=True)
     }
-
-
-@attrs.frozen
-class _Probit(Domain):
-    """Probabilities as normal quantiles, a scale on which a reliability is nearly linear in ln life."""
-
-    def to_real(self, value: Any) -> Any:
-        return special.ndtri(value)
-
-    def from_real(self, real: Any) -> Any:
-        return special.ndtr(real)
-
-
-def _scale_of(figure: Estimate) -> Domain:
-    if figure._domain == PROBABILITY:
-        return _Probit(0.0, 1.0)
-    return figure._domain or (POSITIVE if (_centre(figure) or 0) > 0 else REAL)
-
-
-def _centre(figure: Estimate) -> float | None:
-    """A figure with no value, such as a life with no failures, is moved by its bound."""
-    return figure.lower if figure.value is None else figure.value
-
-
-def _moves(figure: Estimate, ends: Ends) -> bool:
-    known = [end for end in ends if end is not None]
-    return not known or not all(math.isclose(end, _centre(figure) or 0, rel_tol=1e-9) for end in known)
-
-
-def _in_quadrature(
-    figure: Estimate, effects: Sequence[tuple[Ends, float]], level: Level, widening: float
-) -> tuple[Estimate, bool]:
-    """A figure with its own bounds and some independent effects combined; and whether one of those opens a bound."""
-    centre = _centre(figure)
-    known = [each for each in (centre, figure.lower, *(end for ends, _ in effects for end in ends)) if each is not None]
-    domain = figure._domain or (POSITIVE if min(known) > 0 else REAL)
-    middle = domain.to_real(np.float64(centre))
-    has_own = figure.lower is not None or figure.upper is not None
-    bounds: dict[str, Any] = {"lower": None, "upper": None}
-    opened = False
-    for side, sign in (("lower", -1), ("upper", 1)):
-        if level.sides == "lower" and side != figure._cautious:
-            continue
-        own = getattr(figure, side)
-        own_reach = (math.inf if has_own else 0.0) if own is None else domain.to_real(np.float64(own)) - middle
-        reaches = [times * _reach(ends, domain, middle, sign) for ends, times in effects]
-        opened = opened or math.inf in reaches
-        bound = domain.from_real(middle + sign * math.hypot(widening * own_reach, *reaches))
-        bounds[side] = None if math.isnan(bound) else bound
-    return attrs.evolve(figure, **bounds), opened
-
-
-def _reach(ends: Ends, domain: Domain, middle: float, sign: int) -> float:
-    """How far an effect carries a figure one way, on its domain's scale. A missing end lies opposite to its partner."""
-    shifts = [sign * (domain.to_real(np.float64(end)) - middle) for end in ends if end is not None]
-    if len(shifts) < 2 and not (shifts and shifts[0] > 0):
-        return math.inf
-    return float(max(0.0, *shifts))

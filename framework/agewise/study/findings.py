@@ -13,6 +13,7 @@ from agewise.errors import Caution
 from agewise.figures.figure import Drawings
 from agewise.fitting import Estimate, Level, percent
 from agewise.models import Model
+from agewise.models.prior import Prior
 
 T = TypeVar("T")
 F = TypeVar("F", bound="Findings")
@@ -22,10 +23,26 @@ INLINE = {"inline": True}
 
 
 @attrs.frozen(kw_only=True)
+class PriorUsed:
+    """A parameter's prior: the range that holds it with a probability of 95 %."""
+
+    part: str | None = None
+    parameter: str
+    of: str
+    """The name of its model."""
+    low: Quantity
+    high: Quantity
+    share: float
+    """The fraction of what is known about the parameter that comes from the prior, and not from the data."""
+    _prior: Prior = attrs.field(eq=False, repr=False)
+
+
+@attrs.frozen(kw_only=True)
 class Findings:
     """The base of every analysis's result. Its fields become the JSON, and the tables that are printed."""
 
     warnings: Sequence[Caution] = ()
+    priors: tuple[PriorUsed, ...] = ()
     _figures: Drawings = attrs.field(factory=Drawings, converter=Drawings, eq=False, repr=False)
     """Given as `figures`: each a `Figure`, or a function of the findings that makes one when it is wanted."""
     _kept: Any = attrs.field(default=None, eq=False, repr=False)

@@ -12,6 +12,7 @@ from agewise.study.analysis import Analysis
 from agewise.study.bases.estimation import Estimation
 from agewise.study.context import Context
 from agewise.study.fitted import Fitted
+from agewise.study.priors import has_priors, unfitted_priors
 from agewise.study.settings import build
 
 
@@ -30,7 +31,13 @@ def fit(method: str, data: object, *, registry: Registry | None = None, **settin
         data = {"values": data}
     analysis = build(kind, {"data": data, **settings}, context)
     with blame(analysis), np.errstate(all="ignore"):
-        return analysis.fitted()
+        fitted = analysis.fitted()
+        if has_priors(analysis) and (left := unfitted_priors(analysis, fitted._findings())):
+            raise StudyError(
+                f"{kind.name}'s fit cannot take in the prior on {left[0].of}'s {left[0].parameter}, so its answers "
+                "would leave that out. Run it with agewise.run, or give a value."
+            )
+    return fitted
 
 
 def _are_options(data: Mapping[Any, Any]) -> bool:

@@ -11,15 +11,16 @@ import attrs
 
 from agewise.component import blame, help_of
 from agewise.errors import AgewiseError, Caution, Faults, StudyError, at
-from agewise.fitting import IntervalMethod
+from agewise.fitting import IntervalMethod, Level
 from agewise.limits import MOST_NESTING
 from agewise.progress import Progress, report, watched_by
 from agewise.registry import Registry, installed
-from agewise.study.analysis import Analysis, built_and_computed
+from agewise.study.analysis import Analysis, built_and_computed, completed, unless_refused, with_uncertainty
 from agewise.study.chains import Link, carried
 from agewise.study.context import Context, table_of
 from agewise.study.document import as_text, read_study, title_and_analyses
 from agewise.study.findings import Findings, estimates_in
+from agewise.study.priors import link_to, priors_in_words, unfitted_priors, with_unfitted
 from agewise.study.references import Reference, has_reference, references_in, substitute
 from agewise.study.result import Outcome, Result
 from agewise.study.rivals import spanned
@@ -85,22 +86,29 @@ class _Runner:
         references = self._ancestry(name, ())
         analysis, findings = self._own(name)
         sources = dict.fromkeys(reference.source for reference in references)
-        if sources:
-            findings, cautions = carried(findings, self._links(name, references, {}), analysis.level)
-            findings, doubts = self._spanning_rivals(name, findings, references)
-            cautions += doubts
-            for source in sources:
-                inherited = self._own(source)[1].warnings
-                cautions += [Caution(each.code, f"From '{source}': {each.message}") for each in inherited]
-            findings = attrs.evolve(findings, warnings=(*findings.warnings, *cautions))
+        priors = [row for owner in (name, *sources) for row in unfitted_priors(*self._own(owner))]
+
+        def carry(level: Level) -> tuple[Findings, list[Caution]]:
+            bounded, cautions = carried(self._own(name)[1], self._links(name, references, {}), level)
+            bounded, doubts = self._spanning_rivals(name, bounded, references, level)
+            return bounded, [*cautions, *doubts]
+
+        if sources or priors:
+            findings = with_unfitted(with_uncertainty(analysis, carry), priors)
+            inherited = [
+                Caution(each.code, f"From '{source}': {each.message}")
+                for source in sources
+                for each in self._own(source)[1].warnings
+            ]
+            findings = attrs.evolve(findings, warnings=(*findings.warnings, *inherited))
         with blame(analysis):
-            return Outcome(analysis.name, findings, analysis.level, tuple(map(str, findings.answer(analysis.level))))
+            answer = (*map(str, findings.answer(analysis.level)), *priors_in_words(findings))
+        return Outcome(analysis.name, findings, analysis.level, answer)
 
     def _spanning_rivals(
-        self, name: str, findings: Findings, references: Sequence[Reference]
+        self, name: str, findings: Findings, references: Sequence[Reference], level: Level
     ) -> tuple[Findings, list[Caution]]:
         """Findings whose bounds span those that each close candidate of each source would have led to."""
-        level = self._own(name)[0].level
         rivals, cautions = [], {}
         for source in dict.fromkeys(reference.source for reference in references):
             for rival in self._own(source)[1]._rivals:
@@ -114,7 +122,19 @@ class _Runner:
     def _links(self, name: str, references: Sequence[Reference], instead: dict[str, Findings]) -> list[Link[Findings]]:
         """How an analysis depends on its sources, some of whose findings are replaced by those in `instead`."""
         sources = dict.fromkeys(reference.source for reference in references)
-        return [link for source in sources for link in self._links_to(name, source, references, instead)]
+        links = [link for source in sources for link in self._links_to(name, source, references, instead)]
+        owners = [owner for owner in (name, *sources) if owner not in instead and unfitted_priors(*self._own(owner))]
+        return links + [self._link_to_priors(name, owner, instead) for owner in owners]
+
+    def _link_to_priors(self, name: str, owner: str, instead: dict[str, Findings]) -> Link[Findings]:
+        """The link to the priors that no fit has taken in: those of the analysis itself, or of one of its sources."""
+        analysis, findings = self._compute(owner, dict(instead)) if instead else self._own(owner)
+
+        def later(changed: Analysis[Any]) -> Findings:
+            moved: Findings = completed(changed)
+            return moved if owner == name else self._compute(name, {**instead, owner: moved})[1]
+
+        return link_to(unfitted_priors(analysis, findings), analysis, self._own(name)[0].level, unless_refused(later))
 
     def _links_to(
         self, name: str, source: str, references: Sequence[Reference], instead: dict[str, Findings]

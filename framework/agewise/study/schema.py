@@ -62,7 +62,7 @@ class _Builder:
         fields = [field for field in attrs.fields(cls) if field.init]
         for field in fields:
             declared = field.metadata.get(Setting) or field.metadata.get(Parameter)
-            own = _ref("quantity") if isinstance(declared, Parameter) else self.of(annotations[field.name], declared)
+            own = _ref("parameter") if isinstance(declared, Parameter) else self.of(annotations[field.name], declared)
             properties[field.alias] = {"anyOf": [own, _ref("reference")]}
             if declared and declared.help:
                 properties[field.alias]["description"] = declared.help
@@ -130,6 +130,7 @@ def _shared(registry: Registry) -> dict[str, Schema]:
     step = _mapping({"anyOf": [quantity, {"type": "array", "items": quantity, "maxItems": 2}]}) | {
         "required": ["duration"]
     }
+    ends = {"type": "array", "items": quantity, "minItems": 2, "maxItems": 2}
     return {
         "reference": _object({"from": text}, ["from"]),
         "quantity": {"type": ["string", "number"], "description": 'A number with its unit, such as "85 degC".'},
@@ -137,6 +138,7 @@ def _shared(registry: Registry) -> dict[str, Schema]:
         "data": {
             "anyOf": [paths, _object(options, []) | {"anyOf": [{"required": ["file"]}, {"required": ["values"]}]}]
         },
+        "parameter": {"anyOf": [quantity, _object({"prior": ends}, ["prior"])]},
         "profile": {"anyOf": [{"type": "array", "items": step}, step]},
         "threshold": {"anyOf": [quantity, _object(dict.fromkeys(("lower", "upper", "change"), quantity), [])]},
     }

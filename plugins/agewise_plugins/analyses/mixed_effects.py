@@ -67,7 +67,7 @@ class MixedEffects(Degradation[MixedFindings]):
             return found
 
         choice = self.choose({"trajectory": self.trajectory}, fit, readings.time_unit)
-        model, unit = fitted[choice.best], readings.value_unit * (not readings.logarithmic)
+        model, unit = fitted[choice.best.without_priors], readings.value_unit * (not readings.logarithmic)
         found = self.degradation_summary(choice, readings, {"noise": Target.of(model.noise, POSITIVE)})
         found["noise"] = attrs.evolve(found["noise"], unit=unit)
         found["figures"][:0] = self.path_figures(

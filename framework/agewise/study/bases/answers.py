@@ -42,6 +42,8 @@ class UseFindings(Findings):
     thermal_index: Estimate | None = None
     halving_interval: Estimate | None = None
     acceleration: ModelEstimate | None = None
+    prior_share: float | None = None
+    """The fraction of the variance of the first life that comes from the priors."""
     log_likelihood: float | None = None
     criterion: Criterion | None = None
     candidates: tuple[Candidate, ...] = ()
@@ -53,7 +55,8 @@ class UseFindings(Findings):
         """The fit, for further questions. It is not saved or pickled with the findings."""
         if self._kept is None:
             raise StudyError(
-                "These findings hold no fit: they were pickled, or their analysis keeps none. Run it again."
+                "These findings hold no fit: they were pickled, their analysis keeps none, or the fit could not take "
+                "in a prior. Run it again, with your question among its settings."
             )
         return Fitted(self._kept, lambda: self)
 

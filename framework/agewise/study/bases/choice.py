@@ -14,6 +14,7 @@ from agewise.fitting import Models
 from agewise.fitting.inference.selection import Criterion, scores, weights
 from agewise.limits import MOST_CANDIDATES
 from agewise.models import Model
+from agewise.models.prior import Prior
 from agewise.study.findings import INLINE
 
 T = TypeVar("T")
@@ -97,9 +98,15 @@ def choose(
 def _named(models: Models) -> Candidate:
     """A combination's row, as yet with only its names and its fixed values."""
     settings = [item for model in models.values() for item in _given(model)]
-    given = [f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}" for name, value in settings]
+    given = [f"{name} = {_as_text(value)}" for name, value in settings]
     names = {role: model.name for role, model in models.items()}
     return Candidate(models=names, given=", ".join(given) or None, settings=models)
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, Prior):
+        return f"prior {value.low:g} to {value.high:g}"
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _ranked(fitted: list[tuple[Candidate, Contender[T]]], criterion: Criterion) -> Choice[T]:

@@ -13,7 +13,6 @@ from agewise.figures.figure import Drawing
 from agewise.figures.readings import paths_figure, residuals_figure
 from agewise.fitting import Clock, Estimate, Fit, Level, Models, Target, Timeline, estimate
 from agewise.fitting.degradation.timing import fit_clock, widening_after
-from agewise.fitting.inference.bounds import renamed
 from agewise.models import AccelerationModel, Trajectory
 from agewise.study.bases.answers import UseFindings
 from agewise.study.bases.choice import Choice, Contender, choose
@@ -130,11 +129,18 @@ class Degradation(Estimation[F]):
             raise StudyError("The stress changes during the test. Add `acceleration` and `use`.")
 
         def contend(models: Models) -> Contender[Fit]:
-            fit, log_likelihood, parameters = fit_clock(self.timeline(readings, models))
-            return Contender(fit, log_likelihood, parameters, len(readings.time))
+            ranks = {}
+
+            def fit(clock: Models) -> Fit:
+                fitted, log_likelihood, parameters = fit_clock(self.timeline(readings, {**models, **clock}))
+                ranks[fitted] = log_likelihood, parameters
+                return fitted
+
+            best = self.with_priors(fit, {"acceleration": models["acceleration"]})
+            return Contender(best, *ranks[best.without_priors], len(readings.time))
 
         choice = choose({"trajectory": self.trajectory, "acceleration": self.accelerations()}, contend, self.criterion)
-        plain = attrs.evolve(self, interval=renamed(self.interval, "wald" if self.interval == "wald" else "likelihood"))  # type: ignore[arg-type]
+        plain = attrs.evolve(self, interval=self._quick_interval("wald" if self.interval == "wald" else "likelihood"))
         first = plain.summary(choice, readings.exposure, readings.time_unit)
 
         def second_stage(clock: AccelerationModel) -> F:
@@ -152,7 +158,8 @@ class Degradation(Estimation[F]):
         if kept:
             kept = attrs.evolve(kept, stage=stage, reported=(*kept.reported, *first["kept"].reported, *cautions))
         warnings = tuple(dict.fromkeys([*first["warnings"], *findings.warnings, *cautions]))
-        return attrs.evolve(findings, acceleration=first["acceleration"], warnings=warnings, kept=kept)  # type: ignore[no-any-return]
+        priors = (*first.get("priors", ()), *findings.priors)
+        return attrs.evolve(findings, acceleration=first["acceleration"], priors=priors, warnings=warnings, kept=kept)  # type: ignore[no-any-return]
 
 
 def _on_coefficient(fit: Fit, given: Any) -> dict[tuple[str, str], Target]:

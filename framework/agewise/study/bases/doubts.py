@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Sequence
+from typing import cast
 
 import attrs
 import numpy as np
@@ -28,6 +29,10 @@ def influential_unit(data: LifeData, fit: LifeFit, lives: Sequence[LifeAt]) -> l
 
     One Newton step picks the suspects, and the test is then fitted again without each of them.
     """
+    if fit.posterior:
+        if fit.posterior.priors.keys() & fit.posterior.by_likelihood.space.free:
+            return []  # the refits would leave out a prior that moves the answer, and so could not be compared with it
+        fit = cast(LifeFit, fit.without_priors)
     lives = [life for life in lives if life.value and life.value > 0 and life.lower and life.lower > 0]
     if not (lives and fit.law and fit.clock and data.units > 2):
         return []

@@ -12,7 +12,8 @@ from agewise.data import Conditions, Exposure, Profile, Quantity, Table, describ
 from agewise.errors import StudyError, at
 from agewise.figures.life import density_figure, reliability_figure
 from agewise.fitting import Clock, Estimate, Fit, Interval, Method, Models, Target
-from agewise.fitting.inference.bounds import renamed
+from agewise.fitting.inference.bounds import IntervalName, renamed
+from agewise.fitting.inference.priors import with_priors
 from agewise.fitting.inference.selection import Criterion
 from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, Model
 from agewise.study.analysis import Analysis, completed
@@ -22,6 +23,7 @@ from agewise.study.cautions import bound_to, stress_cautions
 from agewise.study.findings import Findings, ModelEstimate
 from agewise.study.fitted import Fitted
 from agewise.study.kept import KeptFit, is_shown, labelled, parameter_targets
+from agewise.study.priors import has_priors, prior_share, priors_in_fit
 from agewise.study.rivals import BoundsFrom
 from agewise.study.settings import Everything, model_kind, replicates_setting, setting
 
@@ -54,6 +56,23 @@ class Estimation(Analysis[F]):
     def __attrs_post_init__(self) -> None:
         self._check_taken(self.use)
         self._give_test_to_tables()
+        if self.interval != "auto":
+            self._check_interval_uses_priors()
+
+    def _check_interval_uses_priors(self) -> None:
+        method = self.interval.methods.get(self.interval) if isinstance(self.interval, IntervalName) else None
+        if method and not method.uses_priors and has_priors(self):
+            raise StudyError(
+                f'interval = "{self.interval}" would ignore the priors. Remove it, or give values in their place.'
+            )
+
+    def _quick_interval(self, name: str) -> Any:
+        """A quicker method for bounds that are only a means to others. Priors leave no choice."""
+        return self.interval if has_priors(self) else renamed(self.interval, name)
+
+    def with_priors(self, fit: Callable[[Models], Fit], models: Models) -> Fit:
+        """What a routine for maximum likelihood makes of some models, joined to any priors on their parameters."""
+        return with_priors(fit, models, self.method)
 
     def _give_test_to_tables(self) -> None:
         """Whatever reads one of this analysis's tables then finds the stresses of `test` in it, as columns."""
@@ -104,10 +123,11 @@ class Estimation(Analysis[F]):
         several = any(len(models) > 1 for models in options.values())
 
         def contend(models: Models) -> Contender[Fit]:
-            found, lives = fit(models), None
+            found, lives = self.with_priors(fit, models), None
             if found.law and several:
                 lives = Quantity(found.law(found.models).evaluate("time_at", np.array(self.life_at or (0.9,))), unit)
-            return Contender(found, found.log_likelihood, len(found.point), found.likelihood.observations, lives)
+            parameters = len(found.without_priors.point)
+            return Contender(found, found.log_likelihood, parameters, found.likelihood.observations, lives)
 
         return choose(options, contend, self.criterion)
 
@@ -123,7 +143,7 @@ class Estimation(Analysis[F]):
 
     def fitted(self) -> Fitted:
         """The fit alone, for `agewise.fit`. By default the analysis is run with the quickest bounds, for its fit."""
-        quick = attrs.evolve(self, interval=renamed(self.interval, "wald"), predict=())  # type: ignore[arg-type]
+        quick = attrs.evolve(self, interval=self._quick_interval("wald"), predict=())
         findings = completed(quick)
         if findings._kept is None:
             raise StudyError(f"{self.name} keeps no fit. Run it with agewise.run.")
@@ -166,8 +186,14 @@ class Estimation(Analysis[F]):
         estimates = answer.bounds.estimates
         parameters = {key: each for (group, key), each in estimates.items() if group == "parameter"}
         figures = (reliability_figure, density_figure) if fit.law else ()
+        lives = answer.prediction.life
+        of_priors = {
+            "priors": priors_in_fit(fit, reading_unit),
+            "prior_share": prior_share(lives[0]) if lives else None,
+        }
         return {
             **attrs.asdict(answer.prediction, recurse=False),
+            **(of_priors if fit.posterior else {}),
             **model_estimates(fit, parameters, reading_unit),
             **{key: estimates["extra", key] for key in extra},
             "time_unit": unit,

@@ -69,11 +69,13 @@ def compare_levels(data: LifeData, fit: Any, method: Method, censoring: Censorin
     history = data.history
     if history.profile or not 1 < history.level_count <= MOST_LEVELS:
         return Levels()
+    factors = np.exp(fit.clock.log_rates(fit.models)[0]).tolist()
+    fit = fit.without_priors
     apart = fit_levels(data, fit)
     samples = np.bincount(history.level_of_row, data.count)
     failures = np.bincount(history.level_of_row, data.count * data.failed)
     stresses, levels = shown(history.levels), []
-    for index, factor in enumerate(np.exp(fit.clock.log_rates(fit.models)[0]).tolist()):
+    for index, factor in enumerate(factors):
         own, log_likelihood = apart.own.get(index, (None, None))
         reason = "too little is known of its failures" if failures[index] else "no failures"
         rows = history.level_of_row == index

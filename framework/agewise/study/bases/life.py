@@ -163,11 +163,15 @@ class LifeAssessment(Estimation[F]):
         model = accelerations[0].bind(self.use).with_customary() if accelerations else None
         if distribution.free() != [distribution.location()] or (model and model.free()):
             return None  # the usual fit says what is missing, unless nothing is
-        return fit_unfailed(data, distribution, model, self.use)
+        models = {ROLE: distribution, "acceleration": model} if model else {ROLE: distribution}
+        return self.with_priors(lambda each: fit_unfailed(data, each[ROLE], each.get("acceleration"), self.use), models)
 
 
 def _of_no_failures(fit: Fit, summary: dict[str, Any], level: Level) -> dict[str, Any]:
     """With no failures, the shortest plausible life is that whose total hazard is −ln(1 − confidence)."""
+    if fit.posterior:
+        message = "No unit failed, so there is no estimate of life, only a lower bound. It rests on the priors."
+        return {"log_likelihood": None, "figures": [], "warnings": [Caution("no-failures", message)]}
     assert fit.with_total_hazard
     shortest = fit.space.models_at(fit.with_total_hazard(-math.log1p(-level.each_side)))[ROLE]
     message = "No unit failed, so there is no estimate of life, only a lower bound. It rests on the given shape."

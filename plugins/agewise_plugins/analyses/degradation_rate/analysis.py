@@ -8,7 +8,7 @@ from scipy import special
 from agewise import Caution, StudyError
 from agewise.data import Array, Conditions, History, Quantity, Readings, Threshold, shown
 from agewise.figures import Axis, Figure, Series, stress_axis
-from agewise.fitting import Estimate, Models, Timeline, fit_paths, pace, shape_parameters
+from agewise.fitting import Estimate, Fit, Models, Timeline, fit_paths, pace, shape_parameters
 from agewise.models import AccelerationModel, Trajectory
 from agewise.study import Choice, Contender, Degradation, ModelEstimate, choose, setting
 from agewise_plugins.analyses.degradation_rate.findings import LevelRate, RateFindings, UnitRate
@@ -92,11 +92,20 @@ class DegradationRate(Degradation[RateFindings]):
         threshold = self.threshold and self.limit(readings.value_unit)
 
         def contend(models: Models) -> Contender[Regression]:
-            line = regress(rates, models.get("acceleration"), self.use, threshold)
-            fit, lives = line.fit, None
+            lines = {}
+
+            def fit_line(each: Models) -> Fit:
+                line = regress(rates, each.get("acceleration"), self.use, threshold)
+                lines[line.fit] = line
+                return line.fit
+
+            fit, lives = self.with_priors(fit_line, models), None
+            plain = lines[fit.without_priors]
             if fit.law:
                 lives = Quantity(fit.law(fit.models).life(np.array(self.life_at or (0.9,))), readings.time_unit)
-            return Contender(line, line.log_likelihood, len(fit.point), len(rates.each), lives)
+            return Contender(
+                attrs.evolve(plain, fit=fit), plain.log_likelihood, len(plain.fit.point), len(rates.each), lives
+            )
 
         return choose({"acceleration": self.accelerations()}, contend, self.criterion)
 
