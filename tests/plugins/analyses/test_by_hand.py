@@ -154,11 +154,11 @@ def test_a_verdict_that_turns_on_an_uncertain_input_says_so():
     plan |= {"test": {"temperature": "180 degC"}, "life": "10000 h", "samples": 5}
 
     def warned(hours):
-        finished = plan | {"data": values(time=[hours] * 5, failed=[0] * 5)}
+        finished = plan | {"rule": "experience", "data": values(time=[hours] * 5, failed=[0] * 5)}
         return "uncertain-verdict" in codes(agewise.run({"analysis": {"fit": fit, "plan": finished}})["plan"])
 
-    # The energy is 0.86 eV, so about 305 h would just do.
-    assert (warned(305), warned(3000)) == (True, False)
+    # The energy is 0.86 eV, so about 650 h would just do.
+    assert (warned(650), warned(3000)) == (True, False)
 
 
 def test_a_given_rate_lets_one_temperature_tell_the_energy():

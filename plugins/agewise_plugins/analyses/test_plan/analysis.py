@@ -1,16 +1,25 @@
+import contextlib
 import functools
 import math
-from typing import Literal
+from collections.abc import Callable
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
-from agewise import Caution, StudyError
+from agewise import Caution, NotEstimableError, StudyError
 from agewise.data import Array, Conditions, LifeData, Quantity, Table, shown
 from agewise.figures import Axis, Figure, Series
 from agewise.fitting import Clock, Estimate, Level
 from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, LifeDistribution
-from agewise.study import Analysis, bound_to, model_cautions, setting
+from agewise.study import Analysis, ModelEstimate, bound_to, model_cautions, setting
+from agewise_plugins.analyses.test_plan.assurance import (
+    Inputs,
+    OpenInputError,
+    assured_multiplier,
+    average_risk,
+    drawn_inputs,
+)
 from agewise_plugins.analyses.test_plan.findings import PlanFindings
 from agewise_plugins.analyses.test_plan.rules import (
     ADD_SHAPE,
@@ -22,6 +31,7 @@ from agewise_plugins.analyses.test_plan.rules import (
     Plan,
     by_binomial,
     by_experience,
+    fewest_units,
     survival_shown,
 )
 from agewise_plugins.analyses.test_plan.verdict import judge
@@ -46,6 +56,9 @@ class TestPlan(Analysis[PlanFindings]):
 
     The plan is only as good as the shape that you assume: a low one is cautious when the multiplier is above 1,
     and a high one when it is below. Add the finished test's `data` to learn whether the life was shown.
+
+    If the acceleration or the shape has a prior, or is taken from a fit, the `assured_duration` allows for its
+    uncertainty. That leads the answer, and decides the verdict.
     """
 
     __test__ = False  # pytest would otherwise collect it from any test module that imports it
@@ -108,18 +121,74 @@ class TestPlan(Analysis[PlanFindings]):
             life=self.life,
             test=shown(self.test),
             acceleration_factor=Estimate(factor),
+            life_in_test=Estimate(life / factor, unit=unit, domain=POSITIVE, cautious="upper"),
+            shape=_shape_of(distribution),
             time_multiplier=Estimate(plan.multiplier, cautious="upper"),
             duration=Estimate(plan.multiplier * life / factor, unit=unit, cautious="upper"),
             samples=Estimate(plan.samples, cautious="upper"),
             reliability=Estimate(plan.reliability, domain=PROBABILITY),
             confidence=Estimate(plan.confidence, domain=PROBABILITY),
             failures_allowed=self.failures_allowed,
-            verdict=None if verdict is None else "demonstrated" if verdict.demonstrated else "not-demonstrated",
-            failures=verdict.failures if verdict else None,
-            demonstrated_confidence=verdict.confidence if verdict else None,
+            **(verdict.as_findings() if verdict else {}),
             figures=figures,
             warnings=cautions,
         )
+
+    def with_uncertain_inputs(self, findings: PlanFindings, at_level: Callable[[Level], PlanFindings]) -> PlanFindings:
+        """With the duration, and any verdict, that allow for them."""
+        is_certain = not any(each.lower or each.upper for each in (findings.life_in_test, *findings.shape.values()))
+        if self.rule == "experience" or (is_certain and "open-interval" not in (w.code for w in findings.warnings)):
+            return findings
+        plain = self.compute()
+        try:
+            assured = self._assured(plain, drawn_inputs(plain, self._shape(plain.time_unit), at_level))
+        except OpenInputError:
+            assured = self._unassured(plain)
+        warnings = [each for each in findings.warnings if each.code != "uncertain-verdict"]
+        if assured["assured_duration"] is None:
+            message = "The inputs are so uncertain that no duration gives the confidence, and the plain one does not. "
+            warnings.append(Caution("no-assured-duration", f"{message}Narrow them, or test more units."))
+        # The plan is the plain one's, whose figures need not be the posterior medians of the solved ones.
+        for name in ("duration", "reliability", "confidence"):
+            assured[name] = attrs.evolve(getattr(findings, name), value=getattr(plain, name).value)
+        return attrs.evolve(findings, **assured, warnings=warnings)
+
+    def _unassured(self, plain: PlanFindings) -> dict[str, Any]:
+        verdict = {"verdict": "not-demonstrated", "demonstrated_confidence": None} if plain.verdict else {}
+        return {"assured_duration": None, **verdict}
+
+    def _assured(self, plain: PlanFindings, inputs: Inputs) -> dict[str, Any]:
+        """The fields of the findings that are averaged over some uncertain inputs."""
+        plan = Plan(
+            samples=int(plain.samples.value or 0),
+            multiplier=plain.time_multiplier.value or 0,
+            reliability=plain.reliability.value,
+            confidence=plain.confidence.value or 0,
+            failures_allowed=self.failures_allowed,
+        )
+        product = self._product(inputs.distribution, plan.reliability)
+        multiplier = assured_multiplier(plan, product, inputs.speeds)
+        duration = Estimate(multiplier * (plain.life_in_test.value or 0), unit=plain.time_unit)
+        fields: dict[str, Any] = {
+            "assured_duration": duration if duration.value else None,
+            "plain_confidence": 1 - average_risk(plan, product, inputs.speeds),
+        }
+        if plain.solved_for == "samples":
+            with contextlib.suppress(NotEstimableError):
+                survivals = product.survival(plan.multiplier * inputs.speeds)
+                fields["assured_samples"] = Estimate(
+                    fewest_units(survivals, plan.failures_allowed, 1 - plan.confidence)
+                )
+        if data := self._finished(plain.time_unit):
+            model, factor = self._acceleration()
+            rates = self._rates(data, model, factor)
+            # An error in the logarithm of the factor grows with the distance from use, as that logarithm does.
+            speeds = inputs.speeds ** (1.0 if np.isclose(factor, 1) else np.log(rates) / math.log(factor))
+            if duration.value and not self.duration:
+                plan = attrs.evolve(plan, multiplier=multiplier)
+            ages = data.start * rates / self.life.to(plain.time_unit)
+            fields |= judge(plan, data, ages, product, speeds).as_findings()
+        return fields
 
     def _acceleration(self) -> tuple[AccelerationModel | None, float]:
         if self.acceleration is None:
@@ -202,6 +271,15 @@ class TestPlan(Analysis[PlanFindings]):
         planned = {name: Quantity(np.full(levels, each.value), each.unit) for name, each in self.test.items()}
         clock = Clock.at(model, self.use, planned | dict(data.history.levels))
         return np.exp(clock.fitted_rates)[data.history.level_of_row]
+
+
+def _shape_of(distribution: LifeDistribution | None) -> dict[str, Estimate]:
+    """The parameters that a plan depends on. A lone time is only a scale, and cancels."""
+    if distribution is None:
+        return {}
+    parameters = ModelEstimate.of(distribution).parameters
+    times = [name for name, declared in distribution.parameters().items() if declared.time_power]
+    return {name: each for name, each in parameters.items() if [name] != times}
 
 
 def _trade_figure(plan: Plan, product: Borderline, findings: PlanFindings) -> Figure:

@@ -1,3 +1,5 @@
+from collections.abc import Mapping
+
 import attrs
 
 from agewise.data import Conditions, Quantity, describe_conditions
@@ -15,8 +17,18 @@ class PlanFindings(Findings):
     life: Quantity
     test: Conditions
     acceleration_factor: Estimate
+    life_in_test: Estimate
+    """The time in the test that stands for the life."""
+    shape: Mapping[str, Estimate]
+    """The distribution's parameters, but for its scale."""
     time_multiplier: Estimate
     duration: Estimate
+    assured_duration: Estimate | None = None
+    """If an input is uncertain: the duration that gives the confidence when that is allowed for."""
+    assured_samples: Estimate | None = None
+    """The units that give it in the plain `duration`, if those were solved for."""
+    plain_confidence: float | None = None
+    """What the plain `duration` and `samples` really give."""
     samples: Estimate
     reliability: Estimate
     confidence: Estimate
@@ -30,11 +42,26 @@ class PlanFindings(Findings):
         units = "unit" if self.samples.value == 1 else "units"
         where = f" at {describe_conditions(self.test)}" if self.test else ""
         passing = f"at most {self.failures_allowed} fail" if self.failures_allowed else "none fails"
+        samples = Estimate(self.samples.value) if self.assured_duration else self.samples
+        duration = self.assured_duration or self.duration
         plan = (
-            f"Test {self.samples.in_words(level)} {units} for {self.duration.in_words(level)}{where}. "
+            f"Test {samples.in_words(level)} {units} for {duration.in_words(level)}{where}. "
             f"If {passing}, that shows {self._claim()}, with {percent(self.confidence.value or 0)} confidence."
         )
-        return [self._outcome(), plan] if self.verdict else [plan]
+        outcome = [self._outcome()] if self.verdict else []
+        return [*outcome, plan, *self._of_plain_plan()]
+
+    def _of_plain_plan(self) -> list[str]:
+        if self.assured_duration is None or self.plain_confidence is None:
+            return []
+        plain = Quantity(self.duration.value, self.time_unit)
+        sentence = (
+            f"That duration allows for the uncertainty of the inputs. A test of {plain}, which takes them as exact, "
+            f"gives a confidence of {percent(round(self.plain_confidence, 3))}"
+        )
+        if self.assured_samples is None:
+            return [f"{sentence}."]
+        return [f"{sentence}, and would need {self.assured_samples} units."]
 
     def _claim(self) -> str:
         if self.reliability.value:

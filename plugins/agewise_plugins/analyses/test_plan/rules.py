@@ -71,7 +71,7 @@ class KnownShape(Borderline):
         return np.asarray(self.distribution.reliability(age * _life(self.distribution, self.required)))
 
     def age(self, survival: float) -> float:
-        return _life(self.distribution, survival) / _life(self.distribution, self.required)
+        return float(_life(self.distribution, survival) / _life(self.distribution, self.required))
 
     def reliability(self, age: float, survival: float) -> float:
         return float(self.distribution.reliability(_life(self.distribution, survival) / age))
@@ -99,11 +99,10 @@ def by_binomial(plan: Plan, unknown: str | None, product: Borderline) -> Plan:
     """The plan with its `unknown` figure solved for."""
     allowed, risk = plan.failures_allowed, 1 - plan.confidence
     if unknown == "samples":
-        survival = float(product.survival(plan.multiplier))
-        return attrs.evolve(plan, samples=_fewest_units(survival, allowed, risk))
+        return attrs.evolve(plan, samples=fewest_units(product.survival(plan.multiplier), allowed, risk))
     if unknown == "confidence":
         survival = float(product.survival(plan.multiplier))
-        return attrs.evolve(plan, confidence=1 - _chance_of_passing(plan.samples, allowed, survival))
+        return attrs.evolve(plan, confidence=1 - chance_of_passing(plan.samples, allowed, survival))
     survival = float(survival_shown(plan.samples, allowed, risk))
     if unknown == "duration":
         return attrs.evolve(plan, multiplier=product.age(survival))
@@ -131,27 +130,27 @@ def survival_shown(samples: Array | int, allowed: int, risk: float) -> Array:
     return np.asarray(special.betaincinv(samples - allowed, allowed + 1, risk))
 
 
-def _chance_of_passing(samples: int, allowed: int, survival: float) -> float:
-    """The binomial distribution function, as an incomplete beta function."""
-    return float(special.betainc(samples - allowed, allowed + 1, survival))
+def chance_of_passing(samples: int, allowed: int, survival: Array | float) -> float:
+    """The binomial distribution function, as an incomplete beta function. With several survivals, its mean."""
+    return float(np.mean(special.betainc(samples - allowed, allowed + 1, survival)))
 
 
-def _fewest_units(survival: float, allowed: int, risk: float) -> int:
+def fewest_units(survival: Array, allowed: int, risk: float) -> int:
     """The smallest sample that passes with a chance of at most `risk`, by bisection."""
     too_few, enough = allowed, _MOST_UNITS
-    if _chance_of_passing(enough, allowed, survival) > risk:
+    if chance_of_passing(enough, allowed, survival) > risk:
         raise NotEstimableError("No number of units can show that life in so short a test. Lengthen the duration.")
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
-        if _chance_of_passing(middle, allowed, survival) <= risk * (1 + ROUNDING):
+        if chance_of_passing(middle, allowed, survival) <= risk * (1 + ROUNDING):
             enough = middle
         else:
             too_few = middle
     return enough
 
 
-def _life(distribution: LifeDistribution, reliability: float) -> float:
-    life = distribution.life(reliability)
-    if not life > 0:
+def _life(distribution: LifeDistribution, reliability: float) -> Array:
+    life = np.asarray(distribution.life(reliability))
+    if not (life > 0).all():
         raise StudyError("The distribution puts that reliability at a negative age. Choose one for positive lives.")
-    return float(life)
+    return life

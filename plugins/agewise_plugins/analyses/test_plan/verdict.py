@@ -1,5 +1,7 @@
 """Whether a finished test showed what its plan set out to."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 from scipy import special
@@ -16,11 +18,17 @@ class Verdict:
     failures: int
     confidence: float | None
 
+    def as_findings(self) -> dict[str, Any]:
+        """By the fields of the findings."""
+        verdict = "demonstrated" if self.demonstrated else "not-demonstrated"
+        return {"verdict": verdict, "failures": self.failures, "demonstrated_confidence": self.confidence}
 
-def judge(plan: Plan, data: LifeData, ages: Array, product: Borderline | None) -> Verdict:
+
+def judge(plan: Plan, data: LifeData, ages: Array, product: Borderline | None, speeds: Array | float = 1.0) -> Verdict:
     """`ages` are the multiples of the life that each row is known to have survived.
 
-    With no borderline `product`, the test is judged by the experience rule.
+    With no borderline `product`, the test is judged by the experience rule. If the inputs are uncertain, the true ages
+    are the (draws, rows) `speeds` times those, and the confidence is averaged over the draws.
     """
     planned = plan.multiplier * (1 - ROUNDING)
     early = data.failed & (ages < planned)
@@ -33,17 +41,21 @@ def judge(plan: Plan, data: LifeData, ages: Array, product: Borderline | None) -
         first_later_failure = ages[data.failed & ~early].min(initial=np.inf)
         credited = np.where(early, planned, np.minimum(ages, first_later_failure))
         counted = max(failures, plan.failures_allowed)
-        confidence = 1 - _chance_of_at_most(counted, data.count, product.survival(credited))
+        confidence = 1 - _chance_of_at_most(counted, data.count, product.survival(credited * speeds))
         enough = confidence >= plan.confidence - ROUNDING
     return Verdict(bool(enough) and failures <= plan.failures_allowed, failures, confidence)
 
 
 def _chance_of_at_most(failures: int, counts: Array, survivals: Array) -> float:
-    """Among groups of units that each have their own chance of surviving: a convolution of binomials."""
-    survivals, group = np.unique(survivals, return_inverse=True)
+    """Among groups of units that each have their own chance of surviving: a convolution of binomials.
+
+    With (draws, groups) survivals, it is the mean over the draws.
+    """
+    survivals, group = np.unique(np.atleast_2d(survivals), return_inverse=True, axis=1)
     numbers = np.arange(failures + 1)
-    chances = np.ones(1)  # of each number of failures so far
-    for count, survival in zip(np.bincount(group, counts), survivals, strict=True):
-        cumulative = special.bdtr(np.minimum(numbers, count), int(count), 1 - survival)
-        chances = np.convolve(chances, np.diff(cumulative, prepend=0))[: failures + 1]
-    return min(float(chances.sum()), 1.0)
+    chances = np.tile(numbers == 0, (len(survivals), 1)).astype(float)  # of each number of failures so far
+    for count, survival in zip(np.bincount(group.ravel(), counts), survivals.T, strict=True):
+        cumulative = special.bdtr(np.minimum(numbers, count), int(count), 1 - survival[:, None])
+        own = np.diff(cumulative, prepend=0)
+        chances = np.column_stack([(chances[:, : total + 1] * own[:, total::-1]).sum(axis=1) for total in numbers])
+    return min(float(chances.sum(axis=1).mean()), 1.0)
