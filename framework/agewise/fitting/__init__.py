@@ -5,6 +5,7 @@ from agewise.fitting.degradation.implied import ImpliedLife, either
 from agewise.fitting.degradation.mixed import MixedModel
 from agewise.fitting.degradation.passage import PassageLife, process_about
 from agewise.fitting.degradation.paths import Paths, fit_one_path, fit_paths, pace, shape_parameters
+from agewise.fitting.degradation.planning import DegradationProspect
 from agewise.fitting.degradation.population import Population, PopulationLife
 from agewise.fitting.degradation.process import fit_process
 from agewise.fitting.degradation.timeline import Timeline, crossing, life_guess, settled
@@ -23,6 +24,7 @@ from agewise.fitting.numerics.least_squares import gauss_newton
 __all__ = [
     "Bounding",
     "Clock",
+    "DegradationProspect",
     "Design",
     "Estimate",
     "Estimates",

@@ -25,7 +25,7 @@ from agewise.fitting.inference.likelihood import Likelihood
 from agewise.fitting.inference.space import Models, Space
 from agewise.fitting.numerics.algebra import backward, forward
 from agewise.fitting.numerics.least_squares import Residuals, gauss_newton, linearised
-from agewise.models import POSITIVE, READING, Numbers, parameter
+from agewise.models import POSITIVE, READING, Numbers, Trajectory, parameter
 
 SCATTER = "scatter"
 _STEP = 1e-5  # of a central difference
@@ -53,11 +53,7 @@ class MixedModel:
             age = age[0, 0]
         loadings = {}
         for i, name in enumerate(self.varying):
-            # The fitted entries are free of units.
-            scale = 1.0
-            if name not in self.logarithmic:
-                size = self.timeline.readings.size if READING in centre.parameters()[name].unit else 1.0
-                scale = size * age ** -centre.per_time().get(name, 0)
+            scale = self._scale(centre, name, age)
             loadings[name] = [scale * scatter[self._entry(i, j)] for j in range(len(self.varying))]
         return Population(centre, loadings, self.logarithmic)
 
@@ -91,6 +87,23 @@ class MixedModel:
             modes, _ = self._modes(models, self._residuals(models, self.timeline.readings.value))
             values = self.population(models).values(modes)
         return models[ROLE].with_values({name: value.T for name, value in values.items()})
+
+    def _scale(self, centre: Trajectory, name: str, age: Any) -> Any:
+        """What a parameter's entries in the covariance's root, which are free of units, are multiplied by."""
+        if name in self.logarithmic:
+            return 1.0
+        size = self.timeline.readings.size if READING in centre.parameters()[name].unit else 1.0
+        return size * age ** -centre.per_time().get(name, 0)
+
+    def _point(self, models: Models, population: Population, noise: float) -> Array:
+        """The point that has a trajectory and a clock, a population about that trajectory, and a noise."""
+        space, age = self._space(), self.timeline.typical_age(models)[0, 0]
+        rows = [np.divide(population.loadings[name], self._scale(models[ROLE], name, age)) for name in self.varying]
+        axes, lengths, _ = np.linalg.svd(rows)
+        root = axes * lengths @ axes.T
+        values = space.standard(models) | {(SCATTER, "noise"): noise / space.size}
+        values |= {(SCATTER, self._entry(i, j)): entry for (i, j), entry in np.ndenumerate(root)}
+        return np.asarray(space.points(values)[0])
 
     def _given_readings(self, models: Models) -> Callable[[int], Population]:
         """For each unit, the paths that it may be on: its effects are normal about their likeliest values."""

@@ -25,19 +25,11 @@ def fit_process(timeline: Timeline, process: DegradationProcess, threshold: Thre
 
     Each path starts at its unit's first reading, or where the trajectory does if that is given.
     """
-    readings, trajectory = timeline.readings, timeline.trajectory
-    process = process_about(trajectory, process, readings.time_unit, readings.recorded_unit)
-    possible_starts = with_probes(trajectory).start()
-    given_start = float(possible_starts.flat[0]) if np.ptp(possible_starts) == 0 else None
-    steps = Steps.of(readings, given_start)
-    direction = -1 if steps.change.sum() < 0 else 1
-    if process.only_rises:
-        _check_one_way(readings, steps, process, direction)
-
-    pooled = Pooled.of(timeline, steps, process, direction)
-    data = pooled.data(direction * steps.change)
-    space = _space(timeline, process)
-    likelihood = Likelihood(space, pooled.log_likelihood, 2 * data.size, len(steps.ends), data, pooled.simulate)
+    readings = timeline.readings
+    process = process_about(timeline.trajectory, process, readings.time_unit, readings.recorded_unit)
+    pooled = pooled_steps(timeline, process)
+    likelihood = likelihood_of(timeline, pooled)
+    steps, space = pooled.steps, likelihood.space
     fit = Fit.find(likelihood, [_start(timeline, steps, likelihood)], [*timeline.survey.cautions, *steps.cautions])
 
     # Where units differ in rate, more readings tell no more about that than the number of units allows.
@@ -45,6 +37,24 @@ def fit_process(timeline: Timeline, process: DegradationProcess, threshold: Thre
     fit = attrs.evolve(fit, units=len(steps.units) if units_differ else len(steps.ends))
     fit = attrs.evolve(fit, cautions=(*fit.cautions, *_units_differ(fit, pooled)))
     return _with_life(fit, timeline, pooled, threshold)
+
+
+def pooled_steps(timeline: Timeline, process: DegradationProcess) -> Pooled:
+    """The increments of some readings, checked against a process in their unit of time."""
+    possible_starts = with_probes(timeline.trajectory).start()
+    given_start = float(possible_starts.flat[0]) if np.ptp(possible_starts) == 0 else None
+    steps = Steps.of(timeline.readings, given_start)
+    direction = -1 if steps.change.sum() < 0 else 1
+    if process.only_rises:
+        _check_one_way(timeline.readings, steps, process, direction)
+    return Pooled.of(timeline, steps, process, direction)
+
+
+def likelihood_of(timeline: Timeline, pooled: Pooled) -> Likelihood:
+    """That of the increments, over the free parameters of the trajectory, the clock and the process."""
+    data = pooled.data(pooled.direction * pooled.steps.change)
+    space = _space(timeline, pooled.process)
+    return Likelihood(space, pooled.log_likelihood, 2 * data.size, len(pooled.steps.ends), data, pooled.simulate)
 
 
 def _units_differ(fit: Fit, pooled: Pooled) -> list[Caution]:

@@ -99,7 +99,7 @@ class Fit:
             )
         if not maxima.converged[best]:
             raise NotEstimableError(
-                f"The likelihood has no peak in {_least_determined(likelihood.space, maxima.bases[best])}: it is flat, "
+                f"The likelihood has no peak in {least_determined(likelihood.space, maxima.bases[best])}: it is flat, "
                 "or keeps rising toward a limit. Give a value from experience, choose a simpler model, or add data."
             )
         return cls(likelihood, maxima.points[best], maxima.bases[best], float(maxima.values[best]), tuple(cautions))
@@ -146,7 +146,7 @@ class Fit:
         return models
 
 
-def _least_determined(space: Space, basis: Array) -> str:
+def least_determined(space: Space, basis: Array) -> str:
     """The names of the parameters that take a large part in the direction of greatest variance."""
     direction = np.abs(np.linalg.svd(basis)[0][:, 0])
     keys = [key for key, part in zip(space.free, direction, strict=True) if part > 0.3]

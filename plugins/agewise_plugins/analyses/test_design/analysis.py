@@ -1,18 +1,32 @@
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 from agewise import Caution, StudyError, at
-from agewise.data import Array, Conditions, Quantity, shown
+from agewise.data import Array, Conditions, Quantity, Threshold, describe_conditions
 from agewise.figures import Axis, Figure, Series
-from agewise.fitting import simulated_errors
-from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, Domain, LifeDistribution
+from agewise.fitting import percent, process_about, simulated_errors
+from agewise.models import (
+    POSITIVE,
+    PROBABILITY,
+    AccelerationModel,
+    DegradationProcess,
+    Domain,
+    LifeDistribution,
+    Trajectory,
+)
 from agewise.study import Analysis, bound_to, model_cautions, replicates_setting, setting
-from agewise_plugins.analyses.test_design.findings import DesignFindings, PlannedLevel, Precision
+from agewise_plugins.analyses.test_design.degradation import DegradationValues
+from agewise_plugins.analyses.test_design.findings import DesignFindings, Precision
+from agewise_plugins.analyses.test_design.lives import LifeValues
 from agewise_plugins.analyses.test_design.plans import Plan, PlanningValues
 from agewise_plugins.analyses.test_design.proposals import Proposer
+from agewise_plugins.analyses.test_design.variation import Spread, in_unit, population_of
 
+_OF_READINGS = ("trajectory", "threshold", "process", "random", "noise", "response", "readings", "reading_times")
+_USUAL_READINGS = 10  # in each level or step: enough to see whether the trajectory has the planned shape
 _UNITS = Domain(0, 100_001)
 
 
@@ -27,9 +41,12 @@ class Stage:
 
 @attrs.frozen(kw_only=True)
 class TestDesign(Analysis[DesignFindings]):
-    """At which stresses to run a life test, with how many units at each; and what it will tell you.
+    """At which stresses to run a life or degradation test, with how many units at each; and what it will tell you.
 
-    From planning values, it proposes a plan, or assesses your `plan`. The highest level is the `limit`.
+    The planning values of a life test are a `distribution`. Those of a degradation test are a `trajectory` and a
+    `threshold`, with a `process`, or with `random` and `noise` for smooth paths that differ between units.
+
+    From those it proposes a plan, or assesses your `plan`. The highest level is the `limit`.
 
       optimal     two levels, placed and filled for the surest life in use. It cannot test the model.
       compromise  the same, with a fifth of the units (or of the time) at a third level midway
@@ -41,7 +58,15 @@ class TestDesign(Analysis[DesignFindings]):
     __test__ = False  # pytest would otherwise collect it from any test module that imports it
 
     name = "test-design"
-    distribution: LifeDistribution = setting(help="The life in use that you expect, with every parameter.")
+    distribution: LifeDistribution | None = setting(None, help="The life in use that you expect, with every parameter.")
+    trajectory: Trajectory | None = setting(None, help="The drift in use that you expect, with every parameter.")
+    threshold: Threshold | None = setting(None, help='Failure: a level, { lower, upper }, or { change = "1 %" }.')
+    process: DegradationProcess | None = setting(None, help="How paths wander about it, with every parameter.")
+    random: Mapping[str, Spread] | None = setting(
+        None, help='How units differ, as in { rate = { distribution = "lognormal", standard_deviation = 0.2 } }.'
+    )
+    noise: Quantity | None = setting(None, domain=POSITIVE, help="With `random`: a reading's standard deviation.")
+    response: Literal["log"] | None = setting(None, help="The trajectory is of the logarithm of the readings.")
     acceleration: AccelerationModel = setting(help="The model that you expect, with every parameter.")
     use: Conditions = setting(help="The stresses in use.")
     limit: Conditions = setting({}, help="The harshest stresses that keep the failure mechanism: the operating limit.")
@@ -53,6 +78,10 @@ class TestDesign(Analysis[DesignFindings]):
     )
     levels: Literal[3, 4, 5] | None = setting(None, help="How many levels the rule liu-li has; 3 by default.")
     plan: tuple[Stage, ...] = setting((), help="A plan to assess: levels or steps, with stress, samples and duration.")
+    readings: int | None = setting(
+        None, least=1, domain=Domain(0, 1001), help="How many evenly spaced ones in each level or step; 10 by default."
+    )
+    reading_times: tuple[Quantity, ...] = setting((), least=0, help="Or when to read, from the start of the test.")
     known: tuple[str, ...] = setting((), help="The parameters that will be given in the analysis, rather than fitted.")
     life_at: float = setting(0.9, domain=PROBABILITY, help="The reliability whose life is to be found.")
     replicates: int | None = replicates_setting("How many tests to simulate.")
@@ -76,17 +105,81 @@ class TestDesign(Analysis[DesignFindings]):
             samples=self.samples or 0,
             duration=longest.to(values.time_unit),
             stepped=self.loading == "step",
+            round_steps=self.distribution is None,
         )
         return self._assessed(proposer.propose(self.rule or "compromise", self.levels or 3), values)
 
     def _planning_values(self, duration_unit: str) -> PlanningValues:
         unit = Quantity(1, self.time_unit or duration_unit).unit
         model = bound_to(self.acceleration, {"use": self.use, "limit": self.limit}).known()
+        common: dict[str, Any] = {
+            "model": model,
+            "use": self.use,
+            "time_unit": unit,
+            "known": self.known,
+            "life_at": self.life_at,
+        }
+        if self.distribution is None:
+            return self._of_degradation(common, duration_unit)
+        if spare := [name for name in _OF_READINGS if getattr(self, name)]:
+            raise StudyError(
+                f"`distribution` plans a life test, and `{spare[0]}` a degradation test. Remove one of them."
+            )
         life = self.distribution.known().in_time_unit(unit, beside=duration_unit)
-        in_use = life.stretched(model.factor(self.use, life.fitted_at or self.use))
-        return PlanningValues(
-            life=in_use, model=model, use=self.use, time_unit=unit, known=self.known, life_at=self.life_at
+        return LifeValues(life=life.stretched(model.factor(self.use, life.fitted_at or self.use)), **common)
+
+    def _of_degradation(self, common: dict[str, Any], duration_unit: str) -> DegradationValues:
+        if self.trajectory is None or self.threshold is None:
+            raise StudyError(
+                "Give the planning values: a `distribution` for a life test, or a `trajectory` and a `threshold` for a "
+                "degradation test."
+            )
+        self._check_degradation(common["model"])
+        trajectory, process = self.trajectory, self.process
+        logarithmic = self.response == "log"
+        trajectory = trajectory.for_readings("", logarithmic=logarithmic)
+        as_read = trajectory.fitted_to[0] if trajectory.fitted_to else ""
+        reading_unit = "" if logarithmic else as_read
+        threshold = self.threshold.for_readings(as_read, logarithmic=logarithmic)
+
+        offset = trajectory.form.offset
+        if threshold.change and not (threshold.change.unit or logarithmic) and offset in trajectory.free():
+            trajectory = trajectory.with_values({str(offset): 0.0})  # a change is the same from any initial value
+        model_unit = trajectory.time_unit or (process and process.time_unit) or common["time_unit"]
+        trajectory = trajectory.known().in_time_unit(model_unit, beside=duration_unit)
+        with at("random"):
+            population = population_of(trajectory, self.random, reading_unit) if self.random else None
+        with at("noise"):
+            noise = in_unit(self.noise, reading_unit) if self.noise else 0.0
+        with at("reading_times"):
+            times = np.array([time.to(common["time_unit"]) for time in self.reading_times])
+        return DegradationValues(
+            trajectory=trajectory,
+            threshold=threshold,
+            process=process and process_about(trajectory, process.known(), model_unit, duration_unit),
+            population=population,
+            noise=noise,
+            reading_unit=reading_unit,
+            readings=self.readings or _USUAL_READINGS,
+            reading_times=times,
+            seed=self.seed,
+            **common,
         )
+
+    def _check_degradation(self, model: AccelerationModel) -> None:
+        if (bool(self.process), bool(self.random), bool(self.noise)) not in ((True, False, False), (False, True, True)):
+            raise StudyError(
+                "Say how the readings scatter about the trajectory: give a `process`, for paths that wander; or else "
+                "both `random` and `noise`, for smooth paths that differ between units."
+            )
+        if self.readings and self.reading_times:
+            raise StudyError("`readings` and `reading_times` both say when to read. Remove one of them.")
+        for name, taken in {"trajectory": self.trajectory, "process": self.process}.items():
+            if taken and taken.fitted_at and not np.isclose(model.factor(self.use, taken.fitted_at), 1):
+                raise StudyError(
+                    f"The {name} was fitted at {describe_conditions(taken.fitted_at)}, but here it would stand for "
+                    f"{describe_conditions(self.use)}. Give the analysis that it comes from that `use`."
+                )
 
     def _given_plan(self, values: PlanningValues) -> Plan:
         stepped = self.loading == "step"
@@ -109,38 +202,28 @@ class TestDesign(Analysis[DesignFindings]):
 
     def _assessed(self, plan: Plan, values: PlanningValues) -> DesignFindings:
         """What to expect of a plan, from simulated tests."""
-        fit, life = values.expected_fit(plan)
+        fit = values.expected_fit(plan)
+        life, true_life = values.estimand(fit), values.true_life(fit)
+        if not 0 < abs(true_life) < np.inf:
+            raise StudyError(
+                f"Under these planning values, the life that {percent(self.life_at)} survive is "
+                f"{'endless' if true_life else 0}, so no test can find it. Check them, or change `life_at`."
+            )
         errors = simulated_errors(fit, life, self.replicates, self.seed)
         no_estimate = float(np.isnan(errors).mean())
         lowest = highest = np.inf
         if no_estimate < 1:
             tail = (1 - self.confidence) / 2
             lowest, highest = np.exp(np.nanquantile(errors, [tail, 1 - tail], method="nearest"))
-        factors, failures = values.factors(plan), values.expected_failures(plan)
         rules = values.rules_kept(plan, self.limit)
 
         cautions = model_cautions(values.model, self.use, plan.stresses)
         if not rules.get("none_above_the_limit", True):
             cautions.append(Caution("above-limit", "A level is above the limit, where the mechanism may change."))
-        if no_estimate > 0.02 or failures.sum() < 5:
-            message = (
-                f"Expect {failures.sum():.1f} failures; {round(100 * no_estimate, 1):g} % of such tests give no "
-                "estimate. Add units or time, or raise the lowest level."
-            )
-            cautions.append(Caution("few-failures", message))
-        levels = tuple(
-            PlannedLevel(
-                stress=shown(plan.at(index)),
-                samples=int(plan.samples[index]),
-                duration=Quantity(float(plan.durations[index]), values.time_unit),
-                acceleration_factor=factors[index],
-                expected_failures=failures[index],
-            )
-            for index in range(len(factors))
-        )
+        cautions += values.cautions(plan, no_estimate)
         precision = Precision(
             reliability=self.life_at,
-            life=Quantity(float(values.life.life(self.life_at)), values.time_unit),
+            life=Quantity(true_life, values.time_unit),
             lowest_ratio=lowest if lowest < np.inf else None,
             highest_ratio=highest if highest < np.inf else None,
             large_sample_error=float(np.linalg.norm(life.gradient(fit))),
@@ -149,11 +232,14 @@ class TestDesign(Analysis[DesignFindings]):
             time_unit=values.time_unit,
             loading=self.loading,
             rule=None if self.plan else self.rule or "compromise",
-            levels=levels,
+            levels=values.levels(plan),
             chance_of_no_estimate=no_estimate,
             precision=precision,
             rules=rules,
-            figures=[lambda _: _spread_figure(errors)] if no_estimate < 1 else [],
+            figures=[
+                lambda _: _spread_figure(errors) if no_estimate < 1 else None,
+                lambda _: values.figure(plan, self.confidence),
+            ],
             warnings=cautions,
         )
 

@@ -1,3 +1,4 @@
+import abc
 from collections.abc import Mapping
 
 import attrs
@@ -8,14 +9,58 @@ from agewise.study import Findings
 
 
 @attrs.frozen(kw_only=True)
-class PlannedLevel:
-    """A level or a step, and what to expect of it."""
+class PlannedStage(abc.ABC):
+    """A level or a step."""
 
     stress: Conditions
     samples: int
     duration: Quantity
     acceleration_factor: float
+
+    @abc.abstractmethod
+    def in_words(self) -> str:
+        """The rest of a sentence that has said where and for how long to test."""
+
+
+@attrs.frozen(kw_only=True)
+class PlannedLevel(PlannedStage):
+    """One of a life test, and what to expect of it."""
+
     expected_failures: float
+
+    def in_words(self) -> str:
+        return f": expect {self.expected_failures:.1f} failures"
+
+
+@attrs.frozen(kw_only=True)
+class PlannedReadings(PlannedStage):
+    """One of a degradation test, and what to expect of it."""
+
+    expected_change: Quantity
+    """Of the trajectory, over this level or step."""
+    scatter: Quantity
+    """The standard deviation of that change as it is read on one unit. It is simulated, and has two digits."""
+    readings: int
+    """Of each unit, besides the one that it starts from."""
+    reading_interval: Quantity | None
+    """The time between them, if they are evenly spaced."""
+    _times: tuple[float, ...]
+    """From the start of the test, with any at time 0."""
+
+    def in_words(self) -> str:
+        later = [time for time in self._times if time > 0]
+        if not later[1:]:
+            when = "at the end"
+        elif self.reading_interval:
+            when = f"every {self.reading_interval}"
+        else:
+            when = f"at {', '.join(map(format_number, later[:-1]))} and {Quantity(later[-1], self.duration.unit)}"
+        if 0 in self._times:
+            when = f"at the start and then {when}"
+        return (
+            f", reading them {when}: expect a change of {self.expected_change}, "
+            f"with a standard deviation of {self.scatter}"
+        )
 
 
 @attrs.frozen(kw_only=True)
@@ -37,7 +82,7 @@ class DesignFindings(Findings):
     time_unit: str
     loading: str
     rule: str | None
-    levels: tuple[PlannedLevel, ...]
+    levels: tuple[PlannedStage, ...]
     chance_of_no_estimate: float
     precision: Precision
     rules: Mapping[str, bool]
@@ -46,10 +91,7 @@ class DesignFindings(Findings):
         sentences = []
         for index, each in enumerate(self.levels):
             action = "Then hold them" if index and self.loading == "step" else f"Test {each.samples} units"
-            sentences.append(
-                f"{action} at {describe_conditions(each.stress)} for {each.duration}: "
-                f"expect {each.expected_failures:.1f} failures."
-            )
+            sentences.append(f"{action} at {describe_conditions(each.stress)} for {each.duration}{each.in_words()}.")
         precision = self.precision
         lowest = format_number(precision.lowest_ratio) if precision.lowest_ratio else "0"
         highest = format_number(precision.highest_ratio) if precision.highest_ratio else "∞"

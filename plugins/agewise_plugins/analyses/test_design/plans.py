@@ -1,15 +1,20 @@
-"""A plan, and what the planning values lead us to expect of it."""
+"""A plan, and what planning values of any kind must tell of it."""
 
+import abc
 from collections.abc import Collection, Sequence
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
-from agewise import StudyError, at
-from agewise.data import Array, Conditions, History, Profile, Quantity, Step
-from agewise.fitting import Design, Fit, Prospect, Target, life_target
-from agewise.models import AccelerationModel, LifeDistribution
+from agewise import Caution, StudyError, at
+from agewise.data import Array, Conditions, History, Profile, Quantity, Step, shown
+from agewise.figures import Figure
+from agewise.fitting import Fit, Models, Target, life_target
+from agewise.models import AccelerationModel
+from agewise_plugins.analyses.test_design.findings import PlannedStage
 
+OFTEN = 0.02  # a larger share of tests that end with no estimate draws a warning
 _NEAR = 0.75  # of the way from use to the highest level, in log rate. Liu and Li's own lowest level is at 0.73.
 _ROUNDING = 1e-9  # of a stress: two values that differ by less are the same
 
@@ -27,23 +32,21 @@ class Plan:
         """One level's stresses."""
         return {name: Quantity(float(each.value[index]), each.unit) for name, each in self.stresses.items()}
 
-    def design(self, time_unit: str) -> Design:
-        """The plan as a test that can be simulated."""
+    def history(self, time_unit: str) -> History:
+        """With a row for each level; or under step stress, one for all the units."""
         if self.stepped:
             steps = [Step(Quantity(length, time_unit), self.at(index)) for index, length in enumerate(self.durations)]
-            history = History({}, np.zeros(1, dtype=np.intp), Profile(steps), time_unit)
-            return Design.planned(history, self.samples[:1], self.durations.sum(keepdims=True))
-        history = attrs.evolve(History.of(self.stresses, len(self.samples)), time_unit=time_unit)
-        order = np.argsort(history.level_of_row)
-        return Design.planned(history.take(order), self.samples[order], self.durations[order])
+            return History({}, np.zeros(1, dtype=np.intp), Profile(steps), time_unit)
+        return attrs.evolve(History.of(self.stresses, len(self.samples)), time_unit=time_unit)
 
 
 @attrs.frozen(kw_only=True)
-class PlanningValues:
-    """The models that are taken as the truth, and what the test is to find."""
+class PlanningValues(abc.ABC):
+    """The models that are taken as the truth, and what the test is to find. A subclass is for one kind of data."""
 
-    life: LifeDistribution
-    """In use."""
+    tolerance: ClassVar[float] = 1e-4
+    """In ln standard error: a search need not tell apart plans that differ by less."""
+
     model: AccelerationModel
     use: Conditions
     time_unit: str
@@ -51,36 +54,64 @@ class PlanningValues:
     """The parameters that the analysis of the test will be given."""
     life_at: float
 
+    @abc.abstractmethod
+    def expected_fit(self, plan: Plan, *, rough: bool = False) -> Fit:
+        """A fit whose estimate is the truth, with the expected information. A `rough` one is for comparing plans."""
+
+    @abc.abstractmethod
+    def true_life(self, fit: Fit) -> float:
+        """The life that is to be found, in `time_unit`, given an expected fit."""
+
+    @abc.abstractmethod
+    def lowest_will_do(self, plan: Plan) -> bool:
+        """Whether enough is expected to happen at a plan's first level."""
+
+    @abc.abstractmethod
+    def levels(self, plan: Plan) -> tuple[PlannedStage, ...]:
+        """What to expect of each level or step."""
+
+    @abc.abstractmethod
+    def cautions(self, plan: Plan, no_estimate: float) -> list[Caution]:
+        """A warning if too little is expected to happen. `no_estimate` is the share of such tests that give none."""
+
+    def penalty(self, plan: Plan) -> float:
+        """What a search adds to a plan's ln standard error."""
+        return 0.0
+
+    def figure(self, plan: Plan, confidence: float) -> Figure | None:
+        """Of the data to expect, if one helps."""
+        return None
+
     def factors(self, plan: Plan) -> Array:
         """Each level's acceleration factor."""
         return np.asarray(self.model.factor(self.use, plan.stresses))
 
-    def expected_failures(self, plan: Plan) -> Array:
-        """At each level, or in each step."""
-        ages = self.factors(plan) * plan.durations
-        if plan.stepped:
-            ages = ages.cumsum()
-        failed = 1 - self.life.reliability(ages) / self.life.reliability(0)
-        if plan.stepped:
-            failed = np.diff(failed, prepend=0)
-        return np.asarray(plan.samples * failed)
+    def level(self, plan: Plan, index: int) -> dict[str, Any]:
+        """The fields of a `PlannedStage`."""
+        return {
+            "stress": shown(plan.at(index)),
+            "samples": int(plan.samples[index]),
+            "duration": Quantity(float(plan.durations[index]), self.time_unit),
+            "acceleration_factor": self.factors(plan)[index],
+        }
 
-    def expected_fit(self, plan: Plan) -> tuple[Fit, Target]:
-        """The fit to the data that are expected of a plan, and the estimand of the life that is to be found."""
-        names = [*self.life.parameters(), *self.model.parameters()]
+    def sought(self, truth: Models) -> set[str]:
+        """The parameters of some models that are not `known`."""
+        names = list(dict.fromkeys(name for model in truth.values() for name in model.parameters()))
         if wrong := set(self.known) - set(names):
             raise StudyError(f"known: there is no parameter '{min(wrong)}'. Choose from: {', '.join(names)}.")
-        truth = {"distribution": self.life, "acceleration": self.model}
-        blank = dict.fromkeys(set(names) - set(self.known))
-        unknown = {role: model.with_values(blank) for role, model in truth.items()}
-        fit = Prospect.of(plan.design(self.time_unit), truth, self.use).fit(unknown)
-        return fit, life_target(lambda models: models["distribution"], fit.models, self.life_at)
+        return set(names) - set(self.known)
+
+    def estimand(self, fit: Fit) -> Target:
+        """The life that is to be found."""
+        assert fit.law
+        return life_target(fit.law, fit.models, self.life_at)
 
     def standard_error(self, plan: Plan) -> float:
-        """Of ln life, in a large sample."""
+        """Of ln life, in a large sample, well enough to compare plans."""
         with at("This test, even with the expected data (list under `known` what it need not find)"):
-            fit, life = self.expected_fit(plan)
-        return float(np.linalg.norm(life.gradient(fit)))
+            fit = self.expected_fit(plan, rough=True)
+        return float(np.linalg.norm(self.estimand(fit).gradient(fit)))
 
     def rules_kept(self, plan: Plan, limit: Conditions) -> dict[str, bool]:
         """Which of Liu and Li's rules a plan keeps."""

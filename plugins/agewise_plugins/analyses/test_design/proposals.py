@@ -14,7 +14,6 @@ from agewise_plugins.analyses.test_design.plans import Plan, PlanningValues
 
 _MIDDLE_SHARE = 0.2  # of a compromise plan
 _SHRINKING = 0.55  # each level's share against the one below, about as in Liu and Li's 1,300, 800 and 400 h
-_ENOUGH_FAILURES, _ENOUGH_SHARE = 5, 0.3  # at the lowest level, whichever is fewer
 _UNWORKABLE = 1e3  # the ln standard error that the search is given for a plan with no estimate
 
 
@@ -27,6 +26,8 @@ class Proposer:
     samples: int
     duration: float
     stepped: bool
+    round_steps: bool = False
+    """Whether steps get round lengths, on which readings can be scheduled."""
 
     def propose(self, rule: str, levels: int) -> Plan:
         """The plan under a rule. Only Liu and Li's takes a number of `levels`."""
@@ -52,12 +53,11 @@ class Proposer:
             )
 
     def _by_liu_and_li(self, levels: int) -> Plan:
-        """Equal increments of stress, shrinking shares, and the lowest level as near to use as still gives failures."""
+        """Equal increments of stress, shrinking shares, and the lowest level as near to use as will do."""
         shares = _SHRINKING ** np.arange(levels)
         for lowest in np.linspace(0.1, 0.9, 17):
             plan = self._plan(self._equal_increments(lowest, levels), shares, rounded=True)
-            units = plan.samples[0] / levels if self.stepped else plan.samples[0]
-            if self.values.expected_failures(plan)[0] >= min(_ENOUGH_FAILURES, _ENOUGH_SHARE * units):
+            if self.values.lowest_will_do(plan):
                 break
         return plan
 
@@ -75,14 +75,15 @@ class Proposer:
 
         def log_error(logits: Array) -> float:
             try:
-                return float(np.log(self.values.standard_error(plan(logits))))
+                trial = plan(logits)
+                return float(np.log(self.values.standard_error(trial))) + self.values.penalty(trial)
             except NotEstimableError:
                 return _UNWORKABLE
 
         self.values.standard_error(plan(special.logit([0.6, 0.5])))  # says why, if no plan can work
         start = min((np.array([lowest, 0.7]) for lowest in (-1.5, -0.5, 0.5, 1.5)), key=log_error)
         simplex = start + np.array([[0, 0], [0.5, 0], [0, 0.5]])
-        options = {"xatol": 0.01, "fatol": 1e-4, "initial_simplex": simplex}
+        options = {"xatol": self.values.tolerance**0.5, "fatol": self.values.tolerance, "initial_simplex": simplex}
         best = optimize.minimize(log_error, start, method="Nelder-Mead", bounds=[(-6, 3)] * 2, options=options)  # type: ignore[call-overload]
         return plan(best.x, rounded=True)
 
@@ -90,7 +91,10 @@ class Proposer:
         """With the units shared among the levels, or under step stress the time. A search needs it not `rounded`."""
         levels, shares = len(shares), shares / shares.sum()
         if self.stepped:
-            return Plan(stresses, np.full(levels, float(self.samples)), self.duration * shares, stepped=True)
+            lengths = self.duration * shares
+            if rounded and self.round_steps:
+                lengths = _round_lengths(lengths)
+            return Plan(stresses, np.full(levels, float(self.samples)), lengths, stepped=True)
         samples = _whole(self.samples * shares) if rounded else self.samples * shares
         return Plan(stresses, samples, np.full(levels, self.duration), stepped=False)
 
@@ -128,6 +132,14 @@ class Proposer:
 def _second_digit(number: float) -> float:
     """What 1 is worth in a number's second significant digit: 100 for 2,500."""
     return float(10 ** (np.floor(np.log10(abs(number) or 1)) - 1))
+
+
+def _round_lengths(lengths: Array) -> Array:
+    """Each to two digits, but for the longest, which keeps the total."""
+    resolutions = np.array([_second_digit(length) for length in lengths])
+    rounded = np.round(lengths / resolutions) * resolutions
+    rounded[np.argmax(lengths)] += lengths.sum() - rounded.sum()
+    return np.array([float(f"{length:.12g}") for length in rounded])  # without the sums' rounding error
 
 
 def _whole(samples: Array) -> Array:
