@@ -35,6 +35,7 @@ def tables_of(analysis: Mapping[str, Any]) -> list[TextTable]:
             continue
         if isinstance(value, list):
             lists.append(_list_table(_label(path), value, analysis.get("time_unit") or ""))
+            lists += _candidates_of(value)
         elif isinstance(value, Mapping):
             singles.append([_label(path), *(_text(value.get(key)) for key in _BOUNDS[:3]), _unit(value)])
         elif path != ("confidence",) and not (len(str(value)) > 30 and str(value) in " ".join(analysis["answer"])):
@@ -115,6 +116,16 @@ def _list_table(title: str, items: list[Mapping[str, Any]], time_unit: str) -> T
     return TextTable(title, header, [[row.get(key, "") for key in header] for row in rows], notes)
 
 
+def _candidates_of(items: list[Mapping[str, Any]]) -> list[TextTable]:
+    """A table for each named item, such as a mode of failure, that had a choice of models."""
+    choosing = [item for item in items if "name" in item and isinstance(item.get("candidates"), list)]
+    return [
+        _list_table(f"candidates for {item['name']}", item["candidates"], "")
+        for item in choosing
+        if len(item["candidates"]) > 1
+    ]
+
+
 def _estimate_cells(label: str, estimates: list[Mapping[str, Any]], time_unit: str) -> dict[str, str]:
     """A column for each of a row's lives, by the fraction that survives it, or reliabilities, by their times."""
     cells = {}
@@ -131,6 +142,8 @@ def _header(label: str, unit: str) -> str:
 
 
 def _row_name(item: Mapping[str, Any], cells: Mapping[str, str]) -> str:
+    if "name" in item and "stress" not in item:
+        return str(item["name"])
     if "stress" in item:
         return " and ".join(f"{_text(value)} {_unit(value)}".strip() for value in item["stress"].values())
     return " with ".join(cell for label, cell in cells.items() if label != "given")

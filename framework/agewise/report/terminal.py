@@ -1,9 +1,11 @@
 """A result in the terminal. Whatever a user wrote stays text."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
@@ -20,13 +22,18 @@ def plain(text: object, style: str = "") -> Text:
     return Text(harmless(text), style)
 
 
-def grid(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    """A table whose columns of numbers are set to the right."""
+def grid(header: Sequence[str], rows: Iterable[Sequence[str]], room: float = math.inf) -> Table:
+    """A table whose columns of numbers are set to the right. With too little `room`, no estimate is cut short."""
     rows = list(rows)
+    is_tight = sum(max(map(cell_len, column)) + _GAP for column in zip(header, *rows, strict=True)) > room
     table = Table(box=box.SIMPLE_HEAD, show_header=any(header), show_edge=False, padding=(0, 1, 0, 0))
     for index, title in enumerate(header):
         side: JustifyMethod = "right" if is_numeric(rows, index) else "left"
-        table.add_column(plain(title), justify=side, overflow="fold", min_width=_least_width(header, rows, index))
+        least = _least_width(header, rows, index)
+        is_fixed = is_tight and side == "right" and any(row[index].endswith("]") for row in rows)
+        table.add_column(
+            plain(title), justify=side, overflow="fold", min_width=least, width=least if is_fixed else None
+        )
     for row in rows:
         table.add_row(*map(plain, row))
     return table
@@ -82,6 +89,7 @@ def print_tables(tables: Iterable[TextTable], console: Console) -> None:
         for number, part in enumerate(_in_parts(table, console.width)):
             if number:
                 console.print()
-            console.print(grid([table.header[i] for i in part], [[row[i] for i in part] for row in table.rows]))
+            rows = [[row[i] for i in part] for row in table.rows]
+            console.print(grid([table.header[i] for i in part], rows, console.width))
         for note in table.notes:
             console.print(plain(note, "dim"))
