@@ -8,6 +8,7 @@ import numpy as np
 from agewise.data.arrays import Array
 from agewise.fitting.inference.estimands import Target
 from agewise.fitting.inference.fit import Law
+from agewise.fitting.inference.series import InSeries
 from agewise.fitting.inference.space import Models
 from agewise.models import POSITIVE, REAL, LifeDistribution
 from agewise.models.roots import first_time
@@ -31,6 +32,8 @@ def mean_of(distribution: LifeDistribution) -> Array:
     A unit's cumulative hazard H at failure is a standard exponential. So the mean is ∫ t(H) exp(−H) dH, where t(H) is
     the life that a fraction exp(−H) survives.
     """
+    if isinstance(distribution, InSeries):
+        return distribution.mean()
 
     def integrand(hazards: Array) -> Array:
         surviving = np.exp(-hazards)
