@@ -12,4 +12,6 @@ MOST_ANALYSES = 200
 MOST_ITEMS = 10_000
 """In a list of settings."""
 MOST_CANDIDATES = 1000
+MOST_LABELS = 24
+"""Modes of failure, or groups, in one life test."""
 MOST_REPLICATES = 1_000_000

@@ -1,5 +1,6 @@
 """Figures of a fitted life, and of the lives that it was fitted to."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -7,11 +8,12 @@ import numpy as np
 
 from agewise.data import Array, LifeData, Quantity, describe_conditions, format_number
 from agewise.figures.figure import Axis, Figure, Series, stress_axis, thinned
-from agewise.fitting import Fit, aged, life_target
+from agewise.fitting import Fit, Models, aged, life_target
 from agewise.fitting.inference.estimands import delta_method
 from agewise.models import NORMAL, Family, LifeDistribution, LogLocationScale
 
 _SURVIVING = np.array([0.999, 0.997, 0.99, 0.98, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01])
+_BEYOND = 3  # times the last failure or the answer's last point: a long-lived mode's line is not drawn further
 _BAND = "The band passes through the bounds stated above, and is approximate between and beyond them."
 
 
@@ -108,12 +110,40 @@ def probability_figure(data: LifeData, fit: Any, findings: Any) -> Figure:
             series.append(Series(label, times, family.exceeded_with(surviving), "points", level))
             series.append(Series("", curve.life / factor, heights, "thin", level))
     series.append(Series(f"Fitted{_in_use(findings)}", curve.life, heights))
-    if np.isfinite(curve.lower).any():
-        series.append(Series("Bounds", curve.lower, heights, "band", x2=np.fmax(curve.upper, curve.life)))
+    series += _band(curve, heights)
     caption = f"Points should follow their lines. {'Each is at the inspection that found it. ' * data.inspected}{_BAND}"
     return Figure(
         f"Probability plot, {life.name}", Axis("Time", data.time_unit, log=True), _failed_axis(family), series, caption
     )
+
+
+def compared_figure(
+    title: str, lines: Mapping[str, tuple[LifeData, Models]], label: str, fit: Fit, findings: Any
+) -> Figure:
+    """A probability plot in use of several modes or groups, each with its data and its models; and the fit's band."""
+    lives = [models["distribution"] for _, models in lines.values()]
+    family = next((life.family for life in lives if isinstance(life, LogLocationScale)), NORMAL)
+    curve, series = LifeCurve.of(fit, findings), []
+    for colour, (name, (data, models)) in enumerate(lines.items()):
+        if "acceleration" in models:
+            data = aged(data, models["acceleration"], findings.use)
+        times, surviving = _product_limit(data)
+        fitted = models["distribution"].life(_SURVIVING)
+        fitted = np.where((fitted > 0) & (fitted < _BEYOND * max(times.max(), curve.life.max())), fitted, np.nan)
+        series.append(Series(name, times, family.exceeded_with(surviving), "points", colour))
+        series.append(Series("", fitted, family.exceeded_with(_SURVIVING), "thin", colour))
+    heights = family.exceeded_with(curve.surviving)
+    series += [Series(label, curve.life, heights), *_band(curve, heights)]
+    carried = "Each failure is carried to the use stress by its fitted factor. " if "acceleration" in models else ""
+    caption = f"{carried}Points should follow their lines. {_BAND}"
+    x = Axis("Time", findings.time_unit, log=True)
+    return Figure(f"{title}{_in_use(findings)}", x, _failed_axis(family), series, caption)
+
+
+def _band(curve: LifeCurve, heights: Array) -> list[Series]:
+    if not np.isfinite(curve.lower).any():
+        return []
+    return [Series("Bounds", curve.lower, heights, "band", x2=np.fmax(curve.upper, curve.life))]
 
 
 def life_stress_figure(data: LifeData, fit: Any, findings: Any) -> Figure | None:

@@ -7,6 +7,7 @@ from agewise.study.bases.comparison import Comparison, Sides
 from agewise.study.bases.degradation import Degradation, DegradationFindings
 from agewise.study.bases.estimation import Estimation
 from agewise.study.bases.life import LifeAssessment, LifeFindings
+from agewise.study.bases.life_table import LifeTableAssessment
 from agewise.study.cautions import bound_to, model_cautions
 from agewise.study.findings import Findings, LifeAt, ModelEstimate, RateAt, ReliabilityAt, StressAt, UnitLeft
 from agewise.study.fitted import Fitted
@@ -32,6 +33,7 @@ __all__ = [
     "LifeAssessment",
     "LifeAt",
     "LifeFindings",
+    "LifeTableAssessment",
     "ModelEstimate",
     "RateAt",
     "ReliabilityAt",

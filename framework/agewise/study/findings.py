@@ -54,6 +54,9 @@ class Findings:
         """The answer, in a few plain sentences."""
         return []
 
+    def _check_reference(self, path: Sequence[str]) -> None:
+        """Raise `StudyError` if a later analysis would go wrong with the part at a path."""
+
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         self._figures.made(self)  # figures pickle, but the functions that make them do not
         return object.__reduce_ex__(self, protocol)

@@ -11,6 +11,7 @@ import numpy as np
 
 import agewise.study.questions as questions
 from agewise.data import Array, Conditions, Quantity, describe_conditions, format_number, shown
+from agewise.data.labels import name_among
 from agewise.data.tables.statement import listed
 from agewise.errors import Caution, StudyError, suggest
 from agewise.figures import Figure
@@ -64,6 +65,10 @@ class Fitted:
         """The same fit at other stresses, such as `temperature="60 degC"`. Those left out stay as they are."""
         stress = self._kept.stress({**self._changes, **read_conditions(stresses)})
         return Fitted(self._kept, self._findings, provisional=self._provisional, stress=stress)
+
+    def mode(self, name: str) -> "Fitted":
+        """One mode of failure alone, at this stress. The fit must have been made with `modes`."""
+        return self._member("mode", name)
 
     @overload
     def life(self, reliability: float) -> LifeAt: ...
@@ -205,6 +210,14 @@ class Fitted:
         parts += [table.to_html(index=False, na_rep="", float_format=format_number) for table in tables]
         parts += [f"<p><b>{html.escape(each.code)}</b>: {html.escape(each.message)}</p>" for each in self.warnings]
         return "\n".join(parts)
+
+    def _member(self, kind: str, name: str) -> "Fitted":
+        if kind not in self._kept.members:
+            raise StudyError(f"This fit tells no {kind}s apart. Fit it with `{kind}s`, the column that names them.")
+        members = self._kept.members[kind]
+        with np.errstate(all="ignore"):
+            member: Fitted = members[name_among(str(name), members, kind)]()
+        return Fitted(member._kept, member._findings, stress=self._changes or None)
 
     def _findings(self) -> Any:
         """Those of the whole analysis, which are worked out when first wanted."""

@@ -11,8 +11,8 @@ from agewise.data import Array, Conditions, Quantity, shown
 from agewise.data.tables.headers import canonical
 from agewise.errors import NotEstimableError, StudyError, suggest
 from agewise.fitting import Models, Target
-from agewise.models import POSITIVE, REAL, AccelerationModel, Stress, root_near
-from agewise.study.kept import KeptFit
+from agewise.models import POSITIVE, REAL, AccelerationModel, LifeDistribution, Stress, root_near
+from agewise.study.kept import KeptFit, Moving
 
 _LOG_REACH = 10.0  # how far a stress is sought from its given value: on a scale of logarithms,
 _PLAIN_REACH = 1e4  # and otherwise in multiples of that value
@@ -56,6 +56,14 @@ class VariedStress:
         arguments[self.place] = self._in_formula(coordinate)
         return model.evaluate("log_rate", *arguments, trial=True)
 
+    def coordinate_of(self, other: "VariedStress", coordinate: Array) -> Array:
+        """Its own coordinate, where another model's view of the same stress has a coordinate."""
+        if other.stress == self.stress and other._scale == self._scale:
+            return coordinate
+        quantity = Quantity(other._in_formula(coordinate), other.stress.unit or "")
+        in_formula = quantity.as_stress(str(self.stress.name), self.stress.unit or "")
+        return np.asarray(self.sign * self.stress.domain.to_real(in_formula) / self._scale)
+
     def solve(self, rising: Callable[[Array], Array]) -> Array:
         """The coordinate at which a function of it is 0. It is infinite if no stress within reach does that."""
         given = self.sign * self.stress.domain.to_real(self.arguments[self.place]) / self._scale
@@ -80,23 +88,53 @@ class VariedStress:
 
 def varied_stress(kept: KeptFit, conditions: Conditions, name: str | None) -> VariedStress:
     """The stress to solve a fit for."""
-    if kept.acceleration is None:
+    if not kept.accelerations:
         raise StudyError("The highest stress for a life needs an acceleration model. Add `acceleration` and `use`.")
-    return VariedStress.of(kept.acceleration.bind(kept.use), conditions, name)
+    models = [model.bind(kept.use) for model in kept.accelerations]
+    read = [each for each in conditions if reads(kept, each)]
+    name = canonical(name) if name else "temperature" if "temperature" in read else read[0]
+    reading = (model for model in models if any(stress.name == name for stress in model.inputs()))
+    return VariedStress.of(next(reading, models[0]), conditions, name)
 
 
-def highest_target(kept: KeptFit, varied: VariedStress, life: float, reliability: float) -> Target:
-    """The harshest stress at which a fraction survives a life."""
+def reads(kept: KeptFit, name: str | None) -> bool:
+    """Whether a fit's life depends on a stress."""
+    return any(stress.name == name for model in kept.accelerations for stress in model.bind(kept.use).inputs())
+
+
+def _moving(kept: KeptFit, conditions: Conditions, varied: VariedStress) -> Moving:
+    """The life of a fit with one acceleration model, at a coordinate of a stress. The others are at `conditions`."""
+    if not reads(kept, varied.stress.name):
+        unmoved = kept.law(conditions)
+        return lambda models: lambda _: unmoved(models)
+    own = varied_stress(kept, conditions, varied.stress.name)
     law, in_use = kept.law(kept.use), kept.arguments_in_use
 
-    def coordinate(models: Models) -> Array:
+    def under(models: Models) -> Callable[[Array], LifeDistribution]:
         clock = {**kept.held, **models}["acceleration"]
         log_rate_in_use = clock.evaluate("log_rate", *in_use, trial=True)
         life_in_use = law(models)
 
+        def at(coordinate: Array) -> LifeDistribution:
+            log_rate = own.log_rate(clock, own.coordinate_of(varied, coordinate))
+            return life_in_use.stretched(np.exp(log_rate_in_use - log_rate))
+
+        return at
+
+    return under
+
+
+def highest_target(kept: KeptFit, conditions: Conditions, name: str | None, life: float, reliability: float) -> Target:
+    """The harshest value of a stress at which a fraction survives a life."""
+    varied = varied_stress(kept, conditions, name)
+    moving = kept.moving(lambda one: _moving(one, conditions, varied))
+
+    def coordinate(models: Models) -> Array:
+        life_at = moving(models)
+
         def excess(trial: Array) -> Array:
             """The log odds of failing by then, less those that are allowed. arcsinh tames a steep tail."""
-            there = life_in_use.stretched(np.exp(log_rate_in_use - varied.log_rate(clock, trial)))
+            there = life_at(trial)
             log_failed = there.evaluate("log_unreliability", np.float64(life), trial=True)
             log_surviving = there.evaluate("log_reliability", np.float64(life), trial=True)
             return np.asarray(np.arcsinh(log_failed - log_surviving + special.logit(reliability)))
@@ -108,9 +146,10 @@ def highest_target(kept: KeptFit, varied: VariedStress, life: float, reliability
     return Target(lambda models: -coordinate(models), back=lambda real: varied.value(-real), cautious="upper")
 
 
-def halving_target(kept: KeptFit, varied: VariedStress, life: float) -> Target:
+def halving_target(kept: KeptFit, conditions: Conditions, life: float) -> Target:
     """How much hotter than the thermal index for a life it must be for the median life to be half of that."""
-    index, hotter = (highest_target(kept, varied, each, 0.5) for each in (life, life / 2))
+    varied = varied_stress(kept, conditions, "temperature")
+    index, hotter = (highest_target(kept, conditions, "temperature", each, 0.5) for each in (life, life / 2))
     return Target.of(lambda models: varied.value(hotter.real(models)) - varied.value(index.real(models)), POSITIVE)
 
 

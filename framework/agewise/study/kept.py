@@ -15,9 +15,9 @@ from agewise.fitting.inference.estimands import delta_method, life_target, param
 from agewise.fitting.inference.estimates import fields_of
 from agewise.fitting.inference.fit import Law
 from agewise.fitting.inference.space import Key
-from agewise.models import AccelerationModel, Model, Numbers
+from agewise.models import AccelerationModel, LifeDistribution, Model, Numbers
 from agewise.study.bases.choice import Candidate
-from agewise.study.cautions import bound_to, effect_targets, life_cautions, no_acceleration, stress_cautions
+from agewise.study.cautions import effect_targets, life_cautions, no_acceleration, stress_cautions
 from agewise.study.chains import Link, carried
 from agewise.study.findings import Findings, LifeAt, ModelEstimate, ReliabilityAt
 from agewise.study.rivals import outermost
@@ -25,6 +25,8 @@ from agewise.study.rivals import outermost
 T = TypeVar("T")
 Estimands: TypeAlias = Callable[["KeptFit"], Mapping[Any, Target]]
 """Gives some estimands of a fit, by any keys."""
+Moving: TypeAlias = Callable[[Models], Callable[[Array], LifeDistribution]]
+"""For some models, gives the distribution of life as a function of one stress."""
 
 
 @attrs.frozen(kw_only=True)
@@ -95,6 +97,8 @@ class KeptFit:
     """Those of the findings' warnings that came with its answer, and so would change with the question."""
     rivals: Sequence["KeptFit"] = ()
     """The fits of the other close candidates."""
+    members: Mapping[str, Mapping[str, Callable[[], Any]]] = attrs.field(factory=dict)
+    """Under "mode" or "group", and then under each one's name, what gives its own `Fitted`."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(None), ()  # a fit holds functions, which do not pickle
@@ -105,6 +109,11 @@ class KeptFit:
         return {**self.held, **self.fit.models}.get("acceleration")
 
     @property
+    def accelerations(self) -> list[AccelerationModel]:
+        """That model, if there is one. Modes in series have one each."""
+        return [self.acceleration] if self.acceleration else []
+
+    @property
     def arguments_in_use(self) -> tuple[Array, ...]:
         """Those of the acceleration model's formula."""
         assert self.acceleration
@@ -112,12 +121,17 @@ class KeptFit:
 
     def stress(self, changes: Conditions) -> Conditions:
         """The stresses in use with some of them changed, checked against the acceleration model."""
-        if self.acceleration is None:
+        if not self.accelerations:
             raise StudyError("A life at another stress needs an acceleration model. Add `acceleration` and `use`.")
         if unknown := changes.keys() - self.use.keys():
             raise StudyError(f"The fit has no {min(unknown)}. Its stresses are: {', '.join(self.use)}.")
         stress = {**self.use, **changes}
-        bound_to(self.acceleration, {"use": self.use}).arguments(stress)
+        models = [model.bind(self.use) for model in self.accelerations]
+        read = {each.name for model in models for each in model.inputs()}
+        if unread := [name for name in changes if name not in read and changes[name] != self.use[name]]:
+            raise StudyError(f"The fitted model takes no account of {unread[0]}. Choose one that reads it.")
+        for model in models:
+            model.arguments(stress)
         return stress
 
     def slowness(self, stress: Conditions) -> Callable[[Models], Array]:
@@ -142,6 +156,17 @@ class KeptFit:
         slowness = self.slowness(stress)
         return lambda models: in_use(models).stretched(slowness(models))
 
+    def moving(self, of_one: Callable[["KeptFit"], Moving]) -> Moving:
+        """Its life as a stress moves, given how to find that for a fit with one acceleration model."""
+        return of_one(self)
+
+    def distributions(self, stress: Conditions) -> Callable[[Models], Models]:
+        """Any fitted life distributions at a stress, by their roles, as a function of the models."""
+        if "distribution" not in self.fit.models:
+            return lambda _: {}
+        law = self.law(stress)
+        return lambda models: {"distribution": law(models)}
+
     def lives(self, stress: Conditions, life_at: Sequence[float], times: Sequence[float] = ()) -> dict[Any, Target]:
         """The estimands of some lives and reliabilities at a stress."""
         law, models = self.law(stress), self.fit.models
@@ -150,18 +175,30 @@ class KeptFit:
             ("reliability", index): reliability_target(law, models, time) for index, time in enumerate(times)
         }
 
-    def spanning(self, estimands: Estimands, own: Bounds) -> Bounds:
-        """Its `own` bounds on some estimands, widened to hold those of its rivals."""
+    def no_better_than_modes(self, estimands: Estimands, own: Bounds) -> Bounds:
+        """Its `own` bounds. Modes in series check theirs against each mode's, for estimands that any mode worsens."""
+        return own
+
+    def spanning(self, estimands: Estimands, own: Bounds, worsened: Estimands | None = None) -> Bounds:
+        """Its `own` bounds on some estimands, widened to hold those of its rivals.
+
+        `worsened` gives those of them that a further mode of failure can only worsen. By default, that is all.
+        """
+        worsened = worsened or estimands
+        own = self.no_better_than_modes(worsened, own)
         if not self.rivals:
             return own
-        theirs = [rival._as_a_rival(estimands).estimates for rival in self.rivals]
+        theirs = [
+            rival.no_better_than_modes(worsened, rival.bounds_by_any_method(estimands)).estimates
+            for rival in self.rivals
+        ]
         estimates = dict(own.estimates)
         for key in theirs[0]:
             others = [each[key] for each in theirs]
             estimates[key] = outermost(estimates[key], others, both_sides=self.method.level.sides == "both")
         return attrs.evolve(own, estimates=estimates)
 
-    def _as_a_rival(self, estimands: Estimands) -> Bounds:
+    def bounds_by_any_method(self, estimands: Estimands) -> Bounds:
         """By its own interval method, or by "auto" if that does not apply to it."""
         try:
             return self.bounds(estimands)
@@ -208,14 +245,18 @@ class KeptFit:
         )
         fitted = [name for name, effect in effects.items() if effect.gradient(self.fit).any()]
         doubtful = [name for name in fitted if (estimates["effect", name].lower or 0) <= 0]
-        clock = Clock.at(self.acceleration, stress, self.exposure.points) if self.exposure else None
         cautions = [
             *map(no_acceleration, doubtful),
             *life_cautions(prediction.life, self.fit, self.method.level),
             *bounds.cautions,
-            *stress_cautions(prediction.life, times, self.exposure, clock, self.time_unit),
+            *self.stress_cautions(stress, prediction.life, times),
         ]
         return Answer(prediction=prediction, bounds=bounds, cautions=tuple(cautions))
+
+    def stress_cautions(self, stress: Conditions, lives: Sequence[LifeAt], times: Sequence[float]) -> list[Caution]:
+        """Warnings about carrying the data to a stress, and to some lives and times there."""
+        clock = Clock.at(self.acceleration, stress, self.exposure.points) if self.exposure else None
+        return stress_cautions(lives, times, self.exposure, clock, self.time_unit)
 
     @functools.cached_property
     def _tested_clock(self) -> Clock | None:

@@ -44,12 +44,12 @@ def covariance(kept: KeptFit, stress: Conditions) -> Array:
 def _targets(kept: KeptFit, stress: Conditions) -> dict[Key, Target]:
     """The parameters' estimands, with a life distribution's moved to the stress."""
     targets = parameter_targets(kept.fit)
-    if not stress or "distribution" not in kept.fit.models:
+    if not stress:
         return targets
-    law = kept.law(stress)
+    distributions = kept.distributions(stress)
 
     def moved(target: Target) -> Target:
-        return attrs.evolve(target, real=lambda models: target.real({**models, "distribution": law(models)}))
+        return attrs.evolve(target, real=lambda models: target.real({**models, **distributions(models)}))
 
     return {key: moved(target) for key, target in targets.items()}
 

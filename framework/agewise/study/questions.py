@@ -18,7 +18,7 @@ from agewise.fitting.inference.estimates import fields_of
 from agewise.fitting.inference.fit import Law
 from agewise.fitting.inference.lifetime import hazard_target, mean_target, of_survivors
 from agewise.study.findings import LifeAt, RateAt, ReliabilityAt, StressAt
-from agewise.study.highest_stress import halving_target, highest_target, varied_stress
+from agewise.study.highest_stress import halving_target, highest_target, reads, varied_stress
 from agewise.study.kept import KeptFit
 
 _NEVER_FAIL = "under the fitted model, so many units never fail"
@@ -36,6 +36,8 @@ class Question:
     """The fields that `kind` adds to those of an estimate."""
     if_missing: str = ""
     """Why there is no answer, if there turns out to be none."""
+    is_worsened: bool = True
+    """Whether a further mode of failure can only move the answer toward its cautious side."""
 
 
 def ask(kept: KeptFit, questions: Sequence[Question]) -> tuple[list[Any], list[Caution]]:
@@ -44,8 +46,11 @@ def ask(kept: KeptFit, questions: Sequence[Question]) -> tuple[list[Any], list[C
     def estimands(fit: KeptFit) -> dict[Any, Target]:
         return {index: question.target(fit) for index, question in enumerate(questions)}
 
+    def worsened(fit: KeptFit) -> dict[Any, Target]:
+        return {index: question.target(fit) for index, question in enumerate(questions) if question.is_worsened}
+
     with np.errstate(all="ignore"):
-        bounds = kept.spanning(estimands, kept.bounds(estimands))
+        bounds = kept.spanning(estimands, kept.bounds(estimands), worsened)
     answers, cautions = [], list(bounds.cautions)
     for question, estimate in zip(questions, bounds.estimates.values(), strict=True):
         is_undefined = estimate.value is not None and math.isnan(estimate.value)
@@ -113,7 +118,9 @@ def highest_stress(
     name = str(varied.stress.name)
 
     def target(fit: KeptFit) -> Target:
-        return highest_target(fit, varied_stress(fit, changes or fit.use, name), required, reliability)
+        if fit is not kept and not reads(fit, name):
+            return Target(lambda _: np.inf)  # one of several modes, or a rival, to which this stress sets no limit
+        return highest_target(fit, changes or fit.use, name, required, reliability)
 
     why = (
         f"There is no {name} at which just {percent(reliability)} survive {Quantity(required, kept.time_unit)}: under "
@@ -131,6 +138,7 @@ def halving_interval(kept: KeptFit, changes: Conditions, required: float) -> Que
     """How many kelvin above the thermal index the median life is half of the required one."""
 
     def target(fit: KeptFit) -> Target:
-        return halving_target(fit, varied_stress(fit, changes or fit.use, "temperature"), required)
+        return halving_target(fit, changes or fit.use, required)
 
-    return Question(target, "K", if_missing="There is no halving interval: no temperature halves the median life.")
+    why = "There is no halving interval: no temperature halves the median life."
+    return Question(target, "K", if_missing=why, is_worsened=False)

@@ -6,9 +6,9 @@ from typing import Any
 import attrs
 
 from agewise.data import Conditions, Quantity
-from agewise.errors import StudyError, suggest
+from agewise.errors import StudyError, at, suggest
 from agewise.fitting import Estimate
-from agewise.study.findings import ModelEstimate, parts
+from agewise.study.findings import Findings, ModelEstimate, parts
 
 
 @attrs.frozen
@@ -44,6 +44,9 @@ class Reference:
 
     def value(self, findings: object) -> Any:
         """That part as a setting: a model, or a quantity."""
+        if isinstance(findings, Findings):
+            with at(str(self)):
+                findings._check_reference(self.path)
         trail = [Reference(self.source, self.path[:depth]).find(findings) for depth in range(len(self.path) + 1)]
         named = [parts(each) or {} for each in trail]
         stresses = next(

@@ -28,7 +28,7 @@ def outermost(best: Estimate, others: Sequence[Estimate], *, both_sides: bool) -
     """An estimate with bounds that also hold those of some others. With one side, that is its cautious one."""
     if all(each.lower is None and each.upper is None for each in (best, *others)):
         return best  # the range of some estimates is no interval
-    ends = [_ends(each) for each in (best, *others)]
+    ends = [ends_of(each) for each in (best, *others)]
     lower, upper = min(lower for lower, _ in ends), max(upper for _, upper in ends)
     return attrs.evolve(
         best,
@@ -37,7 +37,7 @@ def outermost(best: Estimate, others: Sequence[Estimate], *, both_sides: bool) -
     )
 
 
-def _ends(estimate: Estimate) -> tuple[float, float]:
+def ends_of(estimate: Estimate) -> tuple[float, float]:
     """Its bounds as numbers. One with no bounds at all is exact, or infinite."""
     if estimate.lower is None and estimate.upper is None:
         value = math.inf if estimate.value is None else estimate.value

@@ -1,11 +1,11 @@
 import attrs
 
-from agewise.data import LifeData, Table
-from agewise.study import Fitted, LifeAssessment, LifeFindings, setting
+from agewise.data import Table
+from agewise.study import Fitted, LifeFindings, LifeTableAssessment, setting
 
 
 @attrs.frozen(kw_only=True)
-class LifeTest(LifeAssessment[LifeFindings]):
+class LifeTest(LifeTableAssessment):
     """Life in use, from the times at which units failed or were still working.
 
     Fits a life distribution and an acceleration model together by maximum likelihood. The units may have been at
@@ -16,17 +16,16 @@ class LifeTest(LifeAssessment[LifeFindings]):
 
     To fit an acceleration model you need failures at two levels or more; a third lets it be tested. With no
     failures, give the shape and the acceleration, and the answer is a lower bound.
+
+    With `modes`, each mode of failure is fitted with the others' failures as survivors, and the answer is that of
+    the modes in series. That takes them as independent.
     """
 
     name = "life-test"
     data: Table = setting(holds="lives", help="The life data.")
 
     def compute(self) -> LifeFindings:
-        return LifeFindings(**self.assess(self._lives()))
+        return self.assess_table(self.data)
 
     def fitted(self) -> Fitted:
-        return self.fitted_to(self._lives())
-
-    def _lives(self) -> LifeData:
-        self.accelerations()
-        return LifeData.from_table(self.data, use=self.use, profile=self.profile, time_unit=self.time_unit)
+        return self.fitted_to_table(self.data)

@@ -25,6 +25,7 @@ KEYS = {
     "censored": "The status code that means survived. Every other then means failed.",
     "counts": "What counts of failures at several times mean.",
     "layout": "Whether the table has one column for each unit, or one row for each observation.",
+    "row_per": "Whether a table with modes of failure has one row for each unit, or one for each unit and mode.",
     "exclude": "For some columns, the values whose rows are left out.",
     "only": "For some columns, the values whose rows are kept.",
     "skip_rows": "Rows to leave out, by their numbers.",
@@ -43,6 +44,7 @@ CHOICES = {
     "dates": (*get_args(DateOrder), "serial"),
     "counts": ("separate", "cumulative", "incremental", "exact"),
     "layout": ("wide", "long"),
+    "row_per": ("unit", "unit-and-mode"),
 }
 _BY_COLUMN = ("units", "exclude", "only")
 _ROLES = frozenset((*TIMES, *STRESS_KINDS, "value", "unit", "lot", "duration", "status"))

@@ -29,6 +29,8 @@ class Statement:
     """The entries of `units`, `exclude` and `only` that name a role which no column has yet, as (option, name)."""
     test: Conditions = attrs.field(factory=dict)
     """Stresses that every unit was under, and that the table need not hold."""
+    labels: str = ""
+    """The role, "mode" or "group", of a column by which the analysis itself tells the rows of a life table apart."""
 
     def listed(self, key: str) -> list[Any]:
         """An option that may be one value or several."""

@@ -31,6 +31,8 @@ from agewise.study.settings import setting
 
 F = TypeVar("F", bound=Findings)
 
+FEW_FOR_HERITAGE = 3  # failures: with fewer, `heritage` fixes the shape
+
 
 class _Default(str):
     """A setting's value where the study does not state one."""
@@ -143,7 +145,7 @@ class LifeAssessment(Estimation[F]):
                 "heritage fixes a shape that is otherwise unknown, and no distribution named here takes one from "
                 "it. Remove heritage, or choose a distribution whose description lists it, with its shape left out."
             )
-        if data.failures >= 3:
+        if data.failures >= FEW_FOR_HERITAGE:
             message = f"heritage applies below three failures. There are {data.failures}, so the shape is fitted."
             return self.distribution, [Caution("heritage-unused", message)]
         values = ", ".join(f"{name} = {value:g}" for each in assumed for name, value in each.items())

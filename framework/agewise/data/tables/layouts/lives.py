@@ -38,13 +38,22 @@ def lives_of(table: Table, use: Conditions) -> tuple[Table, list[Caution]]:
     if not counted:
         table = _with_status(roles.choose(table, "count", roles.called(table, "count"), _plain_counts(table)))
     table = roles.finish(table, pending, ROLES)
-    roles.ask_to_fill(table, stresses)
+    labels = table.statement.labels
+    apart = [*stresses, labels] if labels else stresses  # the columns that tell unlike rows apart
+    roles.ask_to_fill(table, stresses if labels == "mode" else apart)
     table = _elapsed(table)
-    ask_about_lives(table, stresses, counted)
-    cautions = pooled_names(table, stresses, counted)
+    ask_about_lives(table, apart, counted)
+    cautions = pooled_names(table, apart, counted)
+    if counted and labels == "mode":
+        raise table.question(
+            "it counts failures and survivors side by side, so it is not clear which rows share their units. With "
+            "`modes`, give each mode's failures and the survivors rows of their own, with a status and a count.",
+            (),
+        )
     if counted:
-        table, doubts = counts.as_spans(table, stresses)
+        table, doubts = counts.as_spans(table, apart)
         cautions += doubts
+    table = table.without_column(labels) if labels else table
     return table.without_column("lot") if roles.has(table, "lot") else table, cautions
 
 
