@@ -216,7 +216,7 @@ class Fitted:
             raise StudyError(f"This fit tells no {kind}s apart. Fit it with `{kind}s`, the column that names them.")
         members = self._kept.members[kind]
         with np.errstate(all="ignore"):
-            member: Fitted = members[name_among(str(name), members, kind)]()
+            member: Fitted = members[name_among(str(name), members, kind)](self._kept)
         return Fitted(member._kept, member._findings, stress=self._changes or None)
 
     def _findings(self) -> Any:

@@ -97,8 +97,8 @@ class KeptFit:
     """Those of the findings' warnings that came with its answer, and so would change with the question."""
     rivals: Sequence["KeptFit"] = ()
     """The fits of the other close candidates."""
-    members: Mapping[str, Mapping[str, Callable[[], Any]]] = attrs.field(factory=dict)
-    """Under "mode" or "group", and then under each one's name, what gives its own `Fitted`."""
+    members: Mapping[str, Mapping[str, Callable[["KeptFit"], Any]]] = attrs.field(factory=dict)
+    """Under "mode" or "group", and then under each one's name, what gives its own `Fitted` from this fit."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(None), ()  # a fit holds functions, which do not pickle

@@ -31,7 +31,7 @@ class KeptModes(KeptFit):
         """With no rivals, whether or not the modes have any."""
         first = next(iter(modes.values()))
         return cls(
-            fit=in_series({name: mode.fit for name, mode in modes.items()}),
+            fit=in_series({name: mode.fit for name, mode in modes.items()}, method.seed),
             method=method,
             use=first.use,
             time_unit=first.time_unit,

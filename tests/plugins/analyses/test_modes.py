@@ -285,3 +285,23 @@ def test_no_one_factor_carries_the_series_to_a_site(life, acceleration, words):
     site = {"method": "climate", "data": values(temperature=[10, 30])}
     with pytest.raises(StudyError, match=words):
         chained(**site, life={"from": f"fit.{life}"}, acceleration={"from": f"fit.{acceleration}"})
+
+
+def test_a_prior_on_one_mode_goes_through_the_series():
+    """With flat priors on ln mean, the modes' rates have gamma posteriors, and so has their sum."""
+    wide = {"model": "exponential", "mean": {"prior": ["1e-9 h", "1e15 h"]}}
+    found = constant(by_mode={"leak": {"distribution": wide}}, interval="auto")
+    expected = 1000 / stats.gamma(5).ppf([0.5, 0.95, 0.05])
+    assert (found.mean_life.value, *bounds(found.mean_life)) == pytest.approx(expected, rel=0.03)
+    assert (found.interval, [row.part for row in found.priors]) == ("posterior", ["leak"])
+    assert found.fit.life(0.9) == found.life[0]
+
+
+def test_one_prior_for_all_modes_leaves_their_parameters_independent():
+    """Both modes are as likely, and a unit is 1,000 h on test. So half of each mode's variance is left in the sum."""
+    data = values(time=[1000] * 2, count=[5000] * 2, mode=["wear", "leak"])
+    acceleration = {"model": "inverse-power", "exponent": {"prior": [1.9, 2.1]}}
+    stresses = {"use": {"voltage": "1 V"}, "test": {"voltage": f"{np.e} V"}, "acceleration": acceleration}
+    found = constant(data, **stresses, interval="auto")
+    deviation = np.sqrt(((0.1 / 1.96) ** 2 + 1 / 5000) / 2)
+    assert np.log(found.mean_life.upper / found.mean_life.lower) == pytest.approx(2 * 1.645 * deviation, rel=0.03)

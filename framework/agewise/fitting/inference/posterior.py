@@ -106,14 +106,19 @@ def unfailed_draws(
     longer = np.array([key not in priors for key in space.free], dtype=float)
     if likelihood(start + longer) < likelihood(start):
         longer = -longer  # the parameter is a rate
+    return with_chance_of_no_failures(likelihood, points, longer, shares[:, -1]), longer
+
+
+def with_chance_of_no_failures(likelihood: Likelihood, points: Array, longer: Array, chances: Array) -> Array:
+    """Each point, moved along the step `longer` until the likelihood of data with no failures is a given chance."""
 
     def excess(shift: Array) -> Array:
         """The logarithm of the total hazard that is wanted, less that of the one after a shift."""
         total_hazards = -likelihood(points + shift[:, None] * longer)
-        return np.asarray(np.log(-np.log(shares[:, -1])) - np.log(total_hazards))
+        return np.asarray(np.log(-np.log(chances)) - np.log(total_hazards))
 
-    shifts = root_near(excess, np.zeros(count), _REACH).clip(-_REACH, _REACH)
-    return points + shifts[:, None] * longer, longer
+    shifts = root_near(excess, np.zeros(len(points)), _REACH).clip(-_REACH, _REACH)
+    return np.asarray(points + shifts[:, None] * longer)
 
 
 def parameter_shares(fit: Fit) -> Array:

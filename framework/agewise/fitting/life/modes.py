@@ -13,8 +13,10 @@ import numpy as np
 from scipy import linalg
 
 from agewise.data.arrays import Array
+from agewise.errors import NotEstimableError, at
 from agewise.fitting.inference.fit import Fit
 from agewise.fitting.inference.likelihood import Likelihood
+from agewise.fitting.inference.posterior import Posterior, posterior_draws
 from agewise.fitting.inference.series import InSeries
 from agewise.fitting.inference.space import Key, Models, Space
 from agewise.fitting.life.log_linear import ROLE
@@ -30,7 +32,7 @@ def models_of(mode: str, models: Models) -> Models:
     return {role: models[key] for role in (ROLE, "acceleration") if (key := role_of(mode, role)) in models}
 
 
-def in_series(fits: Mapping[str, Fit]) -> Fit:
+def in_series(fits: Mapping[str, Fit], seed: int = 0) -> Fit:
     """The joint fit of some modes, given each one's own by its name."""
     joint = _JointLikelihood(fits)
     likelihood = Likelihood(
@@ -47,7 +49,32 @@ def in_series(fits: Mapping[str, Fit]) -> Fit:
         log_likelihood=sum(fit.log_likelihood for fit in fits.values()),
         law=lambda models: InSeries(parts=[models[role_of(mode, ROLE)] for mode in fits]),
         units=min((fit.units for fit in fits.values() if len(fit.point)), default=0),  # any mode may decide a bound
+        posterior=_joint_posterior(fits, seed) if any(fit.posterior for fit in fits.values()) else None,
     )
+
+
+def _joint_posterior(fits: Mapping[str, Fit], seed: int) -> Posterior:
+    """The modes' posteriors are independent, so their draws are paired at random. One with no prior has flat ones."""
+    count = min(len(fit.posterior.draws) for fit in fits.values() if fit.posterior)
+    random = np.random.default_rng(seed)
+    draws, priors = [], {}
+    for mode, fit in fits.items():
+        if fit.posterior:
+            own = fit.posterior.draws
+            priors |= {(role_of(mode, role), name): prior for (role, name), prior in fit.posterior.priors.items()}
+        else:
+            with at(f"Mode '{mode}'"):
+                own = _with_flat_priors(fit, count, seed)
+        draws.append(random.permutation(own)[:count])
+    return Posterior(np.hstack(draws), priors, in_series({mode: fit.without_priors for mode, fit in fits.items()}))
+
+
+def _with_flat_priors(fit: Fit, count: int, seed: int) -> Array:
+    if reason := fit.why_improper():
+        raise NotEstimableError(reason)
+    if not len(fit.point):
+        return np.zeros((count, 0))
+    return posterior_draws(fit.likelihood, {}, fit.point, fit.basis, count, seed)
 
 
 def _joint_space(fits: Mapping[str, Fit]) -> Space:

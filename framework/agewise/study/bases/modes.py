@@ -18,9 +18,11 @@ from agewise.models import AccelerationModel, LifeDistribution
 from agewise.study.analysis import completed
 from agewise.study.bases.life import FEW_FOR_HERITAGE, LifeAssessment, LifeFindings
 from agewise.study.bases.mode_findings import Mode, ModeFindings
+from agewise.study.findings import PriorUsed
 from agewise.study.fitted import Fitted
 from agewise.study.kept import KeptFit
 from agewise.study.kept_modes import KeptModes, about_modes
+from agewise.study.priors import prior_share
 from agewise.study.settings import Everything, setting
 
 _FEW_FAILURES = 5  # in a mode: with fewer, the bounds were not measured to hold
@@ -113,7 +115,7 @@ class ModeAssessment:
         results = self._of_each(kept_fit)
         modes = {name: results[name] for name in self.in_series}
         rivals = [self._series({**modes, name: rival}) for name, mode in modes.items() for rival in mode.rivals]
-        members = {name: functools.partial(test.fitted_to, test.lives) for name, test in self.tests.items()}
+        members = {name: functools.partial(_own_fit, test) for name, test in self.tests.items()}
         return attrs.evolve(self._series(modes), rivals=rivals, members={"mode": members})
 
     def _of_each(self, work: Any) -> dict[str, Any]:
@@ -157,6 +159,7 @@ class ModeAssessment:
         modes = tuple(self._modes(results, fields))
         members = {name: functools.partial(_fit_of, name, result) for name, result in results.items()}
         fields |= {
+            "priors": tuple(_priors(results)),
             "samples": max(lives.units for lives in self.data.of_mode.values()),
             "failures": sum(lives.failures for lives in self.data.of_mode.values()),
             "kept": attrs.evolve(fields["kept"], members={"mode": members}),
@@ -181,6 +184,7 @@ class ModeAssessment:
             "interval": answer.bounds.interval,
             "log_likelihood": kept.fit.log_likelihood,
             "criterion": first.criterion,
+            "prior_share": prior_share(answer.prediction.life[0]) if answer.prediction.life else None,
             "figures": [
                 functools.partial(modes_figure, self.data, fits, kept.fit),
                 functools.partial(modes_stress_figure, kept),
@@ -226,12 +230,23 @@ def _check_stresses_are_read(tests: Mapping[str, _OneMode]) -> None:
         )
 
 
+def _priors(results: Mapping[str, Any]) -> Iterator[PriorUsed]:
+    """Each mode has a parameter of its own, even where one prior is written for them all."""
+    for name, result in results.items():
+        for row in () if isinstance(result, str) else result.priors:
+            yield attrs.evolve(row, part=name)
+
+
 def _of_the_stress(result: LifeFindings) -> list[Caution]:
     kept: KeptFit = result._kept
     return kept.stress_cautions(kept.use, result.life, kept.times)
 
 
-def _fit_of(name: str, result: LifeFindings | str) -> Fitted:
+def _own_fit(test: _OneMode, _: KeptFit) -> Fitted:
+    return test.fitted_to(test.lives)
+
+
+def _fit_of(name: str, result: LifeFindings | str, _: KeptFit) -> Fitted:
     if isinstance(result, str):
         raise NotEstimableError(f"Mode '{name}': {result}")
     return result.fit
