@@ -70,6 +70,10 @@ class Fitted:
         """One mode of failure alone, at this stress. The fit must have been made with `modes`."""
         return self._member("mode", name)
 
+    def group(self, name: str) -> "Fitted":
+        """One group of units, at this stress. The fit must have been made with `groups`."""
+        return self._member("group", name)
+
     @overload
     def life(self, reliability: float) -> LifeAt: ...
     @overload

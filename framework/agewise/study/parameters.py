@@ -44,9 +44,7 @@ def covariance(kept: KeptFit, stress: Conditions) -> Array:
 def _targets(kept: KeptFit, stress: Conditions) -> dict[Key, Target]:
     """The parameters' estimands, with a life distribution's moved to the stress."""
     targets = parameter_targets(kept.fit)
-    if not stress:
-        return targets
-    distributions = kept.distributions(stress)
+    distributions = kept.distributions(stress or kept.use)
 
     def moved(target: Target) -> Target:
         return attrs.evolve(target, real=lambda models: target.real({**models, **distributions(models)}))

@@ -64,8 +64,8 @@ def spanned(findings: F, rivals: Sequence[Findings], *, both_sides: bool, everyt
 
     def widened(estimate: Estimate, place: tuple[Any, ...]) -> Estimate:
         listed_in = place[-2] if len(place) > 1 and isinstance(place[-1], int) and place[0] != "levels" else None
-        is_answer = len(place) == 1 or listed_in in _ANSWERS or (place[-1] == "life" and estimate.value is not None)
-        if "parameters" in place or not (everything or is_answer):
+        stands_alone = len(place) == 1 or (place[-1] in ("life", "life_ratio") and estimate.value is not None)
+        if "parameters" in place or not (everything or stands_alone or listed_in in _ANSWERS):
             return estimate
         others = [each[place] for each in theirs if place in each and each[place].unit == estimate.unit]
         return outermost(estimate, others, both_sides=both_sides) if others else estimate

@@ -18,7 +18,8 @@ class LifeTest(LifeTableAssessment):
     failures, give the shape and the acceleration, and the answer is a lower bound.
 
     With `modes`, each mode of failure is fitted with the others' failures as survivors, and the answer is that of
-    the modes in series. That takes them as independent.
+    the modes in series. That takes them as independent. With `groups`, each supplier, batch or design has a life of
+    its own, and they share the shape and the acceleration. The answer is then the shortest-lived group's.
     """
 
     name = "life-test"

@@ -12,7 +12,7 @@ from scipy import special
 
 from agewise.data.arrays import Array, Mask
 from agewise.fitting.inference.selection import RatioTest
-from agewise.fitting.life.concave import solve
+from agewise.fitting.life.concave import LinearMap, solve
 from agewise.fitting.life.fitting import LifeFit
 from agewise.fitting.life.levels import LevelFits, freed, without_times
 from agewise.fitting.life.log_linear import ROLE, LogLinear
@@ -34,12 +34,7 @@ def acceleration_test(fit: LifeFit, apart: LevelFits, failures: Array, seed: int
     if freedom < 1 or not len(failing) or (shapes and not apart.own):
         return None
     test = RatioTest.between(fit.log_likelihood, apart.one_shape(failing), freedom)
-    p_value = test.p_value
-    if shapes:
-        # For normal log lives the statistic is n ln(1 + qF/ν), where F has q and ν degrees of freedom.
-        residual = max(failures.sum() - len(failing), 1)
-        ratio = math.expm1(min(test.statistic / (residual + len(failing)), 700)) * residual / freedom
-        p_value = float(special.fdtrc(freedom, residual, ratio))
+    p_value = _by_f_distribution(test, failures.sum(), len(failing)) if shapes else test.p_value
     if (simulated := _repeats(fit, test, seed)) is not None:
         model, theta, sample = simulated
         levels = np.arange(len(failures))
@@ -48,6 +43,34 @@ def acceleration_test(fit: LifeFit, apart: LevelFits, failures: Array, seed: int
         testable = joint.converged & (_has_spread(sample).any(axis=0) | (not shapes))
         p_value = _tail(test.statistic, 2 * (richer - joint.log_likelihood)[testable], p_value)
     return attrs.evolve(test, p_value=p_value)
+
+
+def freed_lives_test(fit: LifeFit, richer: float, is_freed: Mask, seed: int) -> RatioTest | None:
+    """Of a fit against a `richer` log-likelihood, in which each of some sets of levels has a factor on its lives.
+
+    `is_freed` has a row for each level, and a column for each set.
+    """
+    shapes, freedom = _shapes(fit), is_freed.shape[1]
+    if not freedom:
+        return None
+    test = RatioTest.between(fit.log_likelihood, richer, freedom)
+    p_value = _by_f_distribution(test, fit.units, len(fit.point) - shapes + freedom) if shapes else test.p_value
+    if (simulated := _repeats(fit, test, seed)) is not None:
+        model, theta, sample = simulated
+        joint = solve(sample, model.linear, theta[:, None], _CLOSE)
+        slopes = np.concatenate([model.linear.slopes, [is_freed, 0 * is_freed]], axis=2)
+        linear = LinearMap(slopes, model.linear.at(theta[:, None]))
+        highest = solve(sample, linear, np.zeros((slopes.shape[2], 1)), _CLOSE).log_likelihood
+        testable = joint.converged & (_has_spread(sample).any(axis=0) | (not shapes))
+        p_value = _tail(test.statistic, 2 * (highest - joint.log_likelihood)[testable], p_value)
+    return attrs.evolve(test, p_value=p_value)
+
+
+def _by_f_distribution(test: RatioTest, failures: float, coefficients: int) -> float:
+    """For normal log lives the statistic is n ln(1 + qF/ν), where F has q and ν degrees of freedom."""
+    residual = max(failures - coefficients, 1)
+    ratio = math.expm1(min(test.statistic / (residual + coefficients), 700)) * residual / test.degrees_of_freedom
+    return float(special.fdtrc(test.degrees_of_freedom, residual, ratio))
 
 
 def shape_test(fit: LifeFit, apart: LevelFits, failures: Array, seed: int) -> RatioTest | None:

@@ -20,6 +20,7 @@ from agewise.fitting.inference.posterior import Posterior, posterior_draws
 from agewise.fitting.inference.series import InSeries
 from agewise.fitting.inference.space import Key, Models, Space
 from agewise.fitting.life.log_linear import ROLE
+from agewise.models.prior import Prior
 
 
 def role_of(mode: str, role: str) -> str:
@@ -57,7 +58,7 @@ def _joint_posterior(fits: Mapping[str, Fit], seed: int) -> Posterior:
     """The modes' posteriors are independent, so their draws are paired at random. One with no prior has flat ones."""
     count = min(len(fit.posterior.draws) for fit in fits.values() if fit.posterior)
     random = np.random.default_rng(seed)
-    draws, priors = [], {}
+    draws, priors = [], dict[Key, Prior]()
     for mode, fit in fits.items():
         if fit.posterior:
             own = fit.posterior.draws

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeVar
 
 import attrs
@@ -24,7 +24,7 @@ from agewise.study.bases.choice import Choice
 from agewise.study.bases.doubts import influential_unit, stopped_at_a_failure
 from agewise.study.bases.estimation import Estimation
 from agewise.study.bases.levels import StressLevel, compare_levels
-from agewise.study.findings import Findings, ModelEstimate
+from agewise.study.findings import Findings, LifeAt, ModelEstimate
 from agewise.study.fitted import Fitted
 from agewise.study.kept import KeptFit
 from agewise.study.settings import setting
@@ -77,10 +77,14 @@ class LifeAssessment(Estimation[F]):
     def fitted_to(self, data: LifeData) -> Fitted:
         """The fit to some life data alone, for `fitted`. The rest of `assess` is done only when it is wanted."""
         choice = self._choice(data)
-        kept = self._kept_fit(choice.best, None, data.time_unit)
+        return Fitted(self._kept_choice(choice, data.time_unit), lambda: LifeFindings(**self._assessment(data, choice)))
+
+    def _kept_choice(self, choice: Choice[Fit], unit: str) -> KeptFit:
+        """The best fit, with any close candidates as its rivals."""
+        kept = self._kept_fit(choice.best, None, unit)
         if choice._rivals and self.bounds_from == "close":
-            kept = attrs.evolve(kept, rivals=[self._kept_fit(fit, None, data.time_unit) for fit in choice._rivals])
-        return Fitted(kept, lambda: LifeFindings(**self._assessment(data, choice)))
+            return attrs.evolve(kept, rivals=[self._kept_fit(fit, None, unit) for fit in choice._rivals])
+        return kept
 
     def _completed(self, findings: F) -> F:
         return answered(self, findings, with_mean=True)  # type: ignore[no-any-return]
@@ -97,11 +101,13 @@ class LifeAssessment(Estimation[F]):
         self._check_taken(data.history.constant)
         if self.censoring == "failure":
             check_stopped_at_failures(data)
+        return self._best(data, functools.partial(self._fit, data))
+
+    def _fit(self, data: LifeData, models: Models) -> Fit:
+        return fit_life(data, models[ROLE], models.get("acceleration"), self.use, self.censoring)
+
+    def _best(self, data: LifeData, fit: Callable[[Models], Fit]) -> Choice[Fit]:
         distributions, cautions = self._with_heritage(data)
-
-        def fit(models: Models) -> Fit:
-            return fit_life(data, models[ROLE], models.get("acceleration"), self.use, self.censoring)
-
         unfailed = None if data.failures else self._unfailed(data, distributions)
         choice = Choice(unfailed) if unfailed else self.choose({ROLE: distributions}, fit, data.time_unit)
         return attrs.evolve(choice, cautions=(*choice.cautions, *cautions)) if cautions else choice
@@ -122,16 +128,19 @@ class LifeAssessment(Estimation[F]):
     def _of_failures(self, data: LifeData, fit: Any, summary: dict[str, Any]) -> dict[str, Any]:
         """Each level's own fit, the tests across the levels, doubts about the data, and the figures of the failures."""
         levels = compare_levels(data, fit, self.method, self.censoring)
-        doubts = influential_unit(data, fit, summary["life"])
-        if isinstance(self.censoring, _Default):
-            doubts += stopped_at_a_failure(data)
         figures = (probability_figure, life_stress_figure, life_residuals_figure)
         probability, life_stress, residuals = (functools.partial(figure, data, fit) for figure in figures)
         return {
             **attrs.asdict(levels, recurse=False),
             "figures": [probability, life_stress, *summary["figures"], residuals],
-            "warnings": [*doubts, *levels.cautions],
+            "warnings": [*self._doubts(data, fit, summary["life"]), *levels.cautions],
         }
+
+    def _doubts(self, data: LifeData, fit: Any, lives: Sequence[LifeAt]) -> list[Caution]:
+        doubts = influential_unit(data, fit, lives)
+        if isinstance(self.censoring, _Default):
+            doubts += stopped_at_a_failure(data)
+        return doubts
 
     def _with_heritage(self, data: LifeData) -> tuple[Sequence[LifeDistribution], list[Caution]]:
         if self.heritage is None:

@@ -12,6 +12,7 @@ from agewise.errors import StudyError
 from agewise.fitting.life.design import check_stopped_at_failures
 from agewise.study.analysis import completed
 from agewise.study.bases.answers import is_ours
+from agewise.study.bases.groups import GroupAssessment
 from agewise.study.bases.life import LifeAssessment, LifeFindings
 from agewise.study.bases.mode_findings import ModeFindings
 from agewise.study.bases.modes import ModeAssessment, ModeModels
@@ -26,6 +27,7 @@ class LifeTableAssessment(LifeAssessment[LifeFindings]):
     modes: str | None = setting(None, help="The column that names each failure's mode. Each is fitted apart.")
     without_modes: tuple[str, ...] = setting((), help="Modes to leave out of the answer, as if designed out.")
     by_mode: Mapping[str, ModeModels] = setting({}, help="For any mode, a `distribution` or `acceleration` of its own.")
+    groups: str | None = setting(None, help="The column that names each unit's group, such as its supplier.")
 
     def assess_table(self, table: Table) -> LifeFindings:
         """The findings."""
@@ -43,14 +45,20 @@ class LifeTableAssessment(LifeAssessment[LifeFindings]):
             return findings.spanning_rivals(complete, self.level)
         return complete(findings)  # type: ignore[no-any-return]
 
-    def _parts(self, table: Table) -> LifeData | ModeAssessment:
+    def _parts(self, table: Table) -> LifeData | ModeAssessment | GroupAssessment:
         """The lives of one population, or what assesses the modes or the groups."""
+        groups = self.groups if is_ours(self, "groups") else None
         if self.modes is not None and is_ours(self, "modes"):
+            if groups is not None:
+                raise StudyError("`modes` and `groups` cannot be combined. Analyse each group's modes with data.only.")
             return self._of_modes(table, self.modes)
         for name in ("without_modes", "by_mode"):
             if getattr(self, name) and is_ours(self, name):
                 raise StudyError(f"`{name}` needs `modes`, the column that names each failure's mode. Add that.")
         self.accelerations()
+        if groups is not None:
+            lives = self._labelled(table, "group", groups)
+            return GroupAssessment.of(self, lives.data, lives.groups())
         return LifeData.from_table(table, use=self.use, profile=self.profile, time_unit=self.time_unit)
 
     def _of_modes(self, table: Table, header: str) -> LifeData | ModeAssessment:

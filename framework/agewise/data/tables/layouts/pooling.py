@@ -17,8 +17,8 @@ def pooled_names(table: Table, stresses: list[str], counted: bool) -> list[Cauti
         if len(names) < len(table) and at_levels.shape[1] > len(set(at_levels[0])):
             message = (
                 f"In {table.name}, the column '{lot.header}' names the groups {roles.quoted(names, 6)}, which are "
-                "pooled as one population. If they may differ, analyse each with data.only; if not, list the "
-                "column under data.ignore."
+                f'pooled as one population. If they may differ, compare them with groups = "{lot.header}" in a '
+                "life-test, or analyse each with data.only; if not, list the column under data.ignore."
             )
             cautions.append(Caution("pooled-groups", message))
     if roles.has(table, "unit") and not (counted or roles.has(table, "entry")):
