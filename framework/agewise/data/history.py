@@ -167,7 +167,7 @@ class History:
         if not use:
             leftovers.refuse_varying_stresses(table, unused)
             unused = [name for name in unused if name not in constant]  # the result is said to hold at these
-        cautions = leftovers.unused(table, unused)
+        cautions = leftovers.unused(table, unused, of_lives="value" not in roles)
         return cls(history.levels, history.level_of_row, profile, time_unit, constant), cautions
 
     @classmethod

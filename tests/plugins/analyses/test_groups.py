@@ -153,3 +153,14 @@ def test_a_fit_from_python_answers_for_each_group():
 )
 def test_what_cannot_be_compared_is_refused(changes, error, words):
     assert words in refusal(error, "life-test", **settings(**changes))
+
+
+def test_a_left_over_column_of_names_points_to_its_setting():
+    def message(**columns):
+        (caution,) = analyse("life-test", data=values(time=TWO["time"], **columns), distribution="weibull").warnings
+        return caution.message
+
+    assert 'groups = "supplier"' in message(supplier=TWO["supplier"])
+    assert 'groups = "batch"' in message(batch=[1, 1, 1, 1, 2, 2, 2, 2, 2])
+    assert 'modes = "cause"' in message(cause=["leak", "wear", "wear"] * 3)
+    assert "groups" not in message(length=np.linspace(1.1, 2.3, 9))

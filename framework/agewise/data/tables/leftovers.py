@@ -1,6 +1,6 @@
 """Accounting for what has no role: the columns that are left over, and the notes below a table."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from agewise.data.tables.column import Column
 from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity, is_known
 from agewise.errors import Caution, StudyError
+from agewise.limits import MOST_LABELS
 
 _BESIDE_THE_READINGS = "it is left over: it is no unit's readings"
 _STRESSES = ("temperature", "humidity", "voltage")
@@ -40,7 +41,7 @@ def refuse_varying_stresses(table: Table, keys: Collection[str]) -> None:
             )
 
 
-def unused(table: Table, keys: Collection[str]) -> list[Caution]:
+def unused(table: Table, keys: Collection[str], *, of_lives: bool = False) -> list[Caution]:
     """Warnings that name the columns `keys`, and quote any notes with numbers in them.
 
     An empty column, a row number and a column that the study selects rows by need no warning.
@@ -58,7 +59,8 @@ def unused(table: Table, keys: Collection[str]) -> list[Caution]:
             f"Not used from {table.name}: {roles.quoted(headers)}. Name a stress in `use`, map a column that has "
             "another meaning with data.columns, and list the rest under data.ignore."
         )
-        cautions.append(Caution("unused-column", message))
+        pointers = _to_modes_and_groups(table, keys) if of_lives else []
+        cautions.append(Caution("unused-column", " ".join([message, *pointers])))
     for source in table.sources:
         skipped = table.statement.listed("skip_rows")
         below = {row: text for row, text in source.notes_below.items() if row not in skipped}
@@ -70,6 +72,18 @@ def unused(table: Table, keys: Collection[str]) -> list[Caution]:
             )
             cautions.append(Caution("unused-note", message))
     return cautions
+
+
+def _to_modes_and_groups(table: Table, keys: Collection[str]) -> Iterator[str]:
+    """For each column of a life table that holds a few names, each several times, the setting that would use it."""
+    for key in keys:
+        column = table.columns[key]
+        names = [text for text in column.distinct[0] if text]
+        is_mode = column.heading.role == "mode" or column.blanks().any()
+        are_labels = not column.is_numeric() and 2 * len(names) <= len(table) and column.heading.role != "note"
+        if 1 < len(names) <= MOST_LABELS and (are_labels or column.heading.role == "mode"):
+            setting, meaning = ("modes", "modes of failure") if is_mode else ("groups", "groups that may differ")
+            yield f"If '{column.header}' names {meaning}, set {setting} = \"{column.header}\" in a life-test."
 
 
 def without_row_numbers(table: Table) -> Table:
