@@ -15,6 +15,7 @@ from agewise.fitting import aged, fit_life, life_target, percent
 from agewise.fitting.inference.estimands import delta_method
 from agewise.fitting.life.design import check_stopped_at_failures
 from agewise.fitting.life.fitting import LifeFit
+from agewise.fitting.life.goodness import goodness_of_fit
 from agewise.fitting.life.influence import steps_without
 from agewise.fitting.life.log_linear import ROLE
 from agewise.study.findings import LifeAt
@@ -88,6 +89,19 @@ def _is_outlier(data: LifeData, row: int, without: LifeFit) -> bool:
     freedom = max(without.units - coefficients, 1)
     score = special.ndtri(min(as_early, as_late, 0.5)) * np.sqrt(freedom / (without.units + coefficients))
     return bool(2 * data.units * special.stdtr(freedom, score) < _SIGNIFICANT)
+
+
+def poor_fit(data: LifeData, fit: LifeFit) -> list[Caution]:
+    """A warning if the data reject their distribution at 5 %."""
+    p_value = goodness_of_fit(data, cast(LifeFit, fit.without_priors), _SIGNIFICANT)
+    if p_value is None or p_value >= _SIGNIFICANT:
+        return []
+    message = (
+        f"The lives do not follow the {fit.models[ROLE].name} distribution (p = {p_value:.2g}), so a life in its tail "
+        "may be far off. Look at the probability plot, and try other distributions. If it bends upward, there may be "
+        'several `modes`; if it levels off, only a weak share may fail: try { model = "defective", of = "weibull" }.'
+    )
+    return [Caution("poor-fit", message)]
 
 
 def stopped_at_a_failure(data: LifeData) -> list[Caution]:

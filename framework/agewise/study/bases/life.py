@@ -21,7 +21,7 @@ from agewise.models import LifeDistribution
 from agewise.study.bases.answers import UseFindings
 from agewise.study.bases.asking import answered
 from agewise.study.bases.choice import Choice
-from agewise.study.bases.doubts import influential_unit, stopped_at_a_failure
+from agewise.study.bases.doubts import influential_unit, poor_fit, stopped_at_a_failure
 from agewise.study.bases.estimation import Estimation
 from agewise.study.bases.levels import StressLevel, compare_levels
 from agewise.study.findings import Findings, LifeAt, ModelEstimate
@@ -137,7 +137,7 @@ class LifeAssessment(Estimation[F]):
         }
 
     def _doubts(self, data: LifeData, fit: Any, lives: Sequence[LifeAt]) -> list[Caution]:
-        doubts = influential_unit(data, fit, lives)
+        doubts = influential_unit(data, fit, lives) + poor_fit(data, fit)
         if isinstance(self.censoring, _Default):
             doubts += stopped_at_a_failure(data)
         return doubts
