@@ -83,6 +83,52 @@ def plan(seed, pilot=None, shape_too=False):
     return 0.9 ** (5 * (hours * factor(120, energy) / 1e5) ** shape)
 
 
+def modes(seed, units, celsius=None, share=1.0):
+    """Whether the bound on the series' B10 held. The modes are about as likely in use, and heat favours the first."""
+    random = np.random.default_rng(seed)
+    laws, energies = (stats.weibull_min(3, scale=1e5), stats.weibull_min(1.5, scale=2e5)), (0.7, 0.6)
+    heat = np.array(celsius or [USE - 273.15])[:, None]
+    pairs = zip(laws, energies, strict=True)
+    lives = np.array([law.rvs((len(heat), units), random) / factor(heat, energy) for law, energy in pairs])
+    end = laws[0].ppf(share) / factor(heat, energies[0])
+    time = np.minimum(lives.min(axis=0), end)
+    data = columns(
+        time=time, failed=1 * (time < end), celsius=heat, mode=np.where(time < end, lives.argmin(axis=0), -1)
+    )
+    data["values"]["mode"] = [("wear", "leak", "")[int(mode)] for mode in data["values"]["mode"]]
+    settings = {"distribution": "weibull", "modes": "mode", **(OVEN if celsius else {})}
+    fit = analyse("life-test", data=data, **settings, life_at=[0.9], sides="lower", seed=seed)
+    return [np.prod([law.sf(fit.life[0].lower or 0) for law in laws]) >= 0.9, np.nan, np.nan]
+
+
+def groups(seed, units, celsius=None, share=1.0):
+    """For two groups that are alike: whether the bounds on the ratio and on B10 held, and whether the test rejected."""
+    random, law = np.random.default_rng(seed), LAWS["weibull"]
+    heat = np.array(celsius or [USE - 273.15])[:, None]
+    ages, end = law.rvs((2, len(heat), units), random), law.ppf(share)
+    group = np.arange(2)[:, None, None]
+    data = columns(time=np.minimum(ages, end) / factor(heat, ENERGY), failed=1 * (ages < end), celsius=heat, lot=group)
+    settings = {"distribution": "weibull", "groups": "lot", **(OVEN if celsius else {})}
+    fit = analyse("life-test", data=data, **settings, life_at=[0.9], sides="lower", seed=seed)
+    second = fit.groups[1]
+    return [
+        (second.life[0].lower or 0) <= law.ppf(0.1),
+        (second.life_ratio.lower or 0) <= 1,
+        fit.group_test.p_value < 0.05,
+    ]
+
+
+def poor_fit(seed, name, fitted, units, rounded=False, **design):
+    """Whether `poor-fit` was given."""
+    _, settings, _ = life_test(name, units, np.random.default_rng(seed), **design)
+    if rounded:
+        values = settings["data"]["values"]
+        header = next(header for header in values if header.startswith("time"))
+        values[header] = (np.ceil(np.array(values[header]) / 2e4) * 2e4).tolist()
+    fit = analyse("life-test", **settings | {"distribution": fitted, "interval": "wald"})
+    return [any(warning.code == "poor-fit" for warning in fit.warnings)]
+
+
 def given(function, *arguments, **keywords):
     return lambda seed: function(seed, *arguments, **keywords)
 
@@ -93,6 +139,23 @@ TABLES = {
         "Lognormal, 3 × 3 units, all failed": given(questions, "lognormal", 3, levels=3),
         "Weibull, 25 units, timed for 30 % failed": given(questions, "weibull", 25, share=0.3),
         "Weibull, 3 × 8 units, timed for 55 % failed": given(questions, "weibull", 8, levels=3, share=0.55),
+    },
+    ("Test with modes or groups", "B10", "Ratio", "`group_test` rejects"): {
+        "Two modes; 15 units, all failed": given(modes, 15),
+        "Two modes; 3 × 12 units, timed": given(modes, 12, [80, 100, 120], 0.7),
+        "Two groups of 5 units, all failed": given(groups, 5),
+        "Two groups of 15 units, timed for 40 % failed": given(groups, 15, None, 0.4),
+        "Two groups of 3 × 4 units, timed for 60 % failed": given(groups, 4, [80, 100, 120], 0.6),
+    },
+    ("Lives, and the distribution fitted", "`poor-fit`"): {
+        "Weibull as Weibull, 15 units": given(poor_fit, "weibull", "weibull", 15),
+        "Lognormal as lognormal, 3 × 10 units": given(poor_fit, "lognormal", "lognormal", 10, levels=3),
+        "Weibull as Weibull, 100 units, 30 % failed": given(poor_fit, "weibull", "weibull", 100, share=0.3),
+        "Weibull as Weibull, 300 units": given(poor_fit, "weibull", "weibull", 300),
+        "Weibull as Weibull, 300 units, times rounded up": given(poor_fit, "weibull", "weibull", 300, rounded=True),
+        "Lognormal as Weibull, 30 units": given(poor_fit, "lognormal", "weibull", 30),
+        "Lognormal as Weibull, 100 units": given(poor_fit, "lognormal", "weibull", 100),
+        "Weibull of shape 2 as exponential, 20 units": given(poor_fit, "weibull", "exponential", 20),
     },
     ("Test with priors", "B10", "Energy", "`prior-conflict`"): {
         "Energy; 5 units at one level": given(posterior, [120], 5),
