@@ -3,6 +3,7 @@
 An analysis sees a prior as its median. So the priors are treated as an earlier fit, to no data, that it takes from.
 """
 
+import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -43,9 +44,20 @@ def _items(settings: Any) -> Mapping[Any, Any]:
     elif isinstance(settings, dict):
         items = settings
     else:
-        fields = getattr(settings, "__attrs_attrs__", ())
-        items = {field.alias: getattr(settings, field.name) for field in fields if Setting in field.metadata}
-    return {key: item for key, item in items.items() if item is not None and not isinstance(item, str | float | int)}
+        items = {alias: getattr(settings, name) for alias, name in _settings_of(type(settings))}
+    return {key: item for key, item in items.items() if _may_hold_models(type(item)) and item}
+
+
+@functools.cache
+def _settings_of(kind: Any) -> list[tuple[str, str]]:
+    """The alias and the name of each of a class's settings."""
+    fields = getattr(kind, "__attrs_attrs__", ())
+    return [(field.alias, field.name) for field in fields if Setting in field.metadata]
+
+
+@functools.cache
+def _may_hold_models(kind: Any) -> bool:
+    return issubclass(kind, Model | tuple | dict) or bool(_settings_of(kind))
 
 
 def _with_values(settings: Any, values: Mapping[object, float]) -> Any:
