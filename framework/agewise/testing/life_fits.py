@@ -19,7 +19,7 @@ from agewise.testing.trial import Trial, agree
 
 
 @attrs.frozen(eq=False)
-class _Test:
+class SimulatedTest:
     """A simulated life test, with counts and survivors, and the models to fit to it."""
 
     distribution: LifeDistribution
@@ -54,15 +54,18 @@ class _Test:
     def rows(self, index: Array, **replaced: Quantity) -> Self:
         return attrs.evolve(self, columns=pick(self.columns, index) | replaced)
 
+    def data(self) -> LifeData:
+        table = Table.from_values({f"{name} ({q.unit})": q.value for name, q in self.columns.items()})
+        return LifeData.from_table(table, use=self.use, profile=self.profile)
+
     def outcome(self) -> tuple[float, Array]:
         """The log-likelihood, and two lives in use in hours."""
-        table = Table.from_values({f"{name} ({q.unit})": q.value for name, q in self.columns.items()})
-        data = LifeData.from_table(table, use=self.use, profile=self.profile)
+        data = self.data()
         fit = fit_life(data, self.distribution, self.acceleration, self.use)
         life = fit.models["distribution"]
         return fit.log_likelihood, Quantity(life.life(among_all(life, [0.4, 0.1])), data.time_unit).to("h")
 
-    def same_as(self, other: "_Test", shift: Any = 0.0) -> None:
+    def same_as(self, other: "SimulatedTest", shift: Any = 0.0) -> None:
         try:
             likelihood, lives = self.outcome()
         except NotEstimableError:
@@ -73,18 +76,18 @@ class _Test:
 
 
 def fit_ignores_row_order(trial: Trial) -> None:
-    test = _Test.drawn(trial)
+    test = SimulatedTest.drawn(trial)
     test.same_as(test.rows(np.argsort(test.columns["time"].value)))
 
 
 def fit_ignores_expanding_counts(trial: Trial) -> None:
-    test = _Test.drawn(trial)
+    test = SimulatedTest.drawn(trial)
     counts = test.columns["count"].value
     test.same_as(test.rows(np.repeat(np.arange(len(counts)), counts), count=Quantity(np.ones(counts.sum()))))
 
 
 def fit_ignores_the_units_of_time_and_temperature(trial: Trial) -> None:
-    test = _Test.drawn(trial)
+    test = SimulatedTest.drawn(trial)
 
     def converted(quantities: Conditions, temperature: str) -> dict[str, Quantity]:
         units = {"time": "ms", "temperature": temperature}
@@ -98,7 +101,7 @@ def fit_ignores_the_units_of_time_and_temperature(trial: Trial) -> None:
 
 
 def one_step_profile_equals_constant_stress(trial: Trial) -> None:
-    test = _Test.drawn(trial, one_level=True)
+    test = SimulatedTest.drawn(trial, one_level=True)
     step = Step(Quantity(test.columns["time"].value.max(), "h"), pick({k: test.columns[k] for k in test.use}, 0))
     columns = {name: column for name, column in test.columns.items() if name not in test.use}
     test.same_as(attrs.evolve(test, columns=columns, profile=Profile([step])))

@@ -28,6 +28,7 @@ from agewise.testing import (
     intervals,
     life_fits,
     process,
+    questions,
     trajectory,
 )
 from agewise.testing.trial import Trial
@@ -43,6 +44,8 @@ _INVARIANTS: list[tuple[tuple[type[Component], ...], Sequence[Invariant], int]] 
     ((AccelerationModel,), acceleration.INVARIANTS, 25),
     ((LifeDistribution,), distribution.INVARIANTS, 25),
     ((AccelerationModel, LifeDistribution), life_fits.INVARIANTS, 3),
+    ((LifeDistribution,), questions.OF_DISTRIBUTIONS, 10),
+    ((AccelerationModel, LifeDistribution), questions.OF_FITS, 2),
     ((IntervalMethod,), intervals.INVARIANTS, 2),
     ((ConsistencyMetric,), consistency.INVARIANTS, 15),
     ((Trajectory,), trajectory.INVARIANTS, 15),
