@@ -38,12 +38,19 @@ class Fitted:
     """
 
     def __init__(
-        self, kept: KeptFit, findings: Callable[[], Any], *, provisional: bool = False, stress: Conditions | None = None
+        self,
+        kept: KeptFit,
+        findings: Callable[[], Any],
+        *,
+        in_full: Callable[[], Any] | None = None,
+        stress: Conditions | None = None,
     ) -> None:
         self._kept = kept
         self._make_findings = findings
         self._made: Any = None
-        self._provisional = provisional  # whether the findings have other bounds than those asked for
+        self._in_full = (
+            in_full  # set if the findings have other bounds than those asked for; it gives those that do not
+        )
         self._stress = kept.use if stress is None else stress
 
     @property
@@ -64,7 +71,7 @@ class Fitted:
     def at(self, **stresses: str | float | Quantity) -> "Fitted":
         """The same fit at other stresses, such as `temperature="60 degC"`. Those left out stay as they are."""
         stress = self._kept.stress({**self._changes, **read_conditions(stresses)})
-        return Fitted(self._kept, self._findings, provisional=self._provisional, stress=stress)
+        return Fitted(self._kept, self._findings, in_full=self._in_full, stress=stress)
 
     def mode(self, name: str) -> "Fitted":
         """One mode of failure alone, at this stress. The fit must have been made with `modes`."""
@@ -127,6 +134,14 @@ class Fitted:
         question = functools.partial(questions.reliability, survived=self._time(survived))
         return self._ask(question, self._times(time), several=_are_several(time))
 
+    def unit_remaining_life(self, unit: str, reliability: float) -> LifeAt:
+        """The further life that one of the tested units survives with a chance, counted from its last reading."""
+        names = [str(name) for name in self._kept.unit_names]
+        if self._kept.fit.remaining and str(unit) not in names:
+            raise StudyError(f"The data have no unit called '{unit}'. {suggest(str(unit), names)}")
+        question = functools.partial(questions.unit_life, unit=names.index(str(unit)) if str(unit) in names else 0)
+        return self._ask(question, _fractions(reliability), several=False)  # type: ignore[no-any-return]
+
     def highest_stress(self, reliability: float, *, required_life: Time, solve_for: str | None = None) -> StressAt:
         """The harshest value of a stress at which a fraction survives a life, with any other stress as it is here.
 
@@ -155,7 +170,7 @@ class Fitted:
     def warnings(self) -> tuple[Caution, ...]:
         """Those of the analysis, with its lives and reliabilities asked for at this stress."""
         findings = self._findings()
-        if not (self._provisional or self._changes):
+        if not (self._in_full or self._changes):
             return tuple(findings.warnings)
         others = [each for each in findings.warnings if each not in findings._kept.reported]
         of_the_test = [each for each in findings.warnings if each.code == "no-acceleration"]
@@ -176,7 +191,8 @@ class Fitted:
             rows = to_json(getattr(self._answer.prediction, name))
             asked = "reliability" if name == "life" else "time"
             return pandas.DataFrame(rows, columns=[asked, "value", "lower", "upper", "unit"])
-        lists = {key: rows for key, rows in to_json(self._findings()).items() if isinstance(rows, list)}
+        findings = (self._in_full or self._findings)()
+        lists = {key: rows for key, rows in to_json(findings).items() if isinstance(rows, list)}
         if name not in lists:
             raise StudyError(f"There is no table called '{name}'. {suggest(name, ['parameters', *lists])}")
         return pandas.json_normalize(lists[name])
@@ -221,7 +237,7 @@ class Fitted:
         members = self._kept.members[kind]
         with np.errstate(all="ignore"):
             member: Fitted = members[name_among(str(name), members, kind)](self._kept)
-        return Fitted(member._kept, member._findings, stress=self._changes or None)
+        return Fitted(member._kept, member._findings, in_full=member._in_full, stress=self._changes or None)
 
     def _findings(self) -> Any:
         """Those of the whole analysis, which are worked out when first wanted."""
@@ -265,7 +281,7 @@ class Fitted:
 
     def _figures(self) -> list[Figure]:
         findings, kept = self._findings(), self._kept
-        if self._provisional and kept.fit.law:
+        if self._in_full and kept.fit.law:
             in_use = Fitted(kept, self._findings)._answer.prediction
             findings = attrs.evolve(findings, life=in_use.life, figures=findings._figures)
         figures = Drawings(findings._figures).made(findings)

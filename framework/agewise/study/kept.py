@@ -97,6 +97,8 @@ class KeptFit:
     """Those of the findings' warnings that came with its answer, and so would change with the question."""
     rivals: Sequence["KeptFit"] = ()
     """The fits of the other close candidates."""
+    unit_names: Sequence[str] = ()
+    """For readings, in the order in which `Fit.remaining` counts them."""
     members: Mapping[str, Mapping[str, Callable[["KeptFit"], Any]]] = attrs.field(factory=dict)
     """Under "mode" or "group", and then under each one's name, what gives its own `Fitted` from this fit."""
 

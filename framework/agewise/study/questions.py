@@ -88,6 +88,21 @@ def reliability(kept: KeptFit, changes: Conditions, time: float, survived: float
     return Question(target, "", ReliabilityAt, {"time": time}, why)
 
 
+def unit_life(kept: KeptFit, changes: Conditions, reliability: float, unit: int) -> Question:
+    """The further life in use that one tested unit survives with a chance, from its last reading."""
+    if kept.fit.remaining is None:
+        raise StudyError("This fit follows no single unit. Use degradation-process or mixed-effects, with a threshold.")
+    if changes:
+        raise StudyError("A unit's remaining life is given at the stresses in use. Fit again with these as `use`.")
+
+    def target(fit: KeptFit) -> Target:
+        assert fit.fit.remaining
+        return fit.fit.remaining(unit, reliability)
+
+    why = "Some units have no remaining life to give: under the fitted model, they may never reach the threshold."
+    return Question(target, kept.time_unit, LifeAt, {"reliability": reliability}, why)
+
+
 def mean_life(kept: KeptFit, changes: Conditions) -> Question:
     """The mean time to failure."""
     why = "The mean life is infinite: under the fitted model, some units never fail or last extremely long. "

@@ -51,7 +51,9 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
         found["figures"][:0] = self.path_figures(
             readings, self.ages(readings, choice.best), choice.best.models["trajectory"]
         )[:1]
-        return ProcessFindings(**found, units=self.units_left(choice.best, readings) if self.remaining else ())
+        if self.remaining:
+            found |= self.units_left(found)
+        return ProcessFindings(**found)
 
     def _known(self) -> ProcessFindings:
         if self.remaining:

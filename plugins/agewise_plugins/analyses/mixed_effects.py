@@ -74,8 +74,9 @@ class MixedEffects(Degradation[MixedFindings]):
             readings, self.ages(readings, choice.best), model.paths(choice.best.models)
         )
         random, cautions = self._variation(choice.best, model, unit)
-        units = self.units_left(choice.best, readings) if self.remaining else ()
-        return MixedFindings(**found | {"warnings": found["warnings"] + cautions}, random=random, units=units)
+        if self.remaining:
+            found |= self.units_left(found)
+        return MixedFindings(**found | {"warnings": found["warnings"] + cautions}, random=random)
 
     def _check(self, trajectory: Trajectory) -> None:
         known = ", ".join(trajectory.parameters())

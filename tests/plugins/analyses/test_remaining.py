@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
+import agewise
 from agewise import StudyError
 from support import analyse, arrhenius, readings, refusal
 
@@ -126,3 +127,13 @@ def test_the_terminal_lists_each_units_remaining_life(cli, tmp_path):
         """
     )
     assert "remaining life at 0.9 (h)" in cli("run", "study.toml").output
+
+
+def test_a_fit_from_python_gives_a_units_remaining_life_with_the_bounds_of_the_study():
+    settings = {"data": readings(TIMES, PATHS), "threshold": 10} | ASKED | {"interval": "likelihood"}
+    found, fit = analyse("degradation-process", **settings), agewise.fit("degradation-process", **settings)
+    expected = left(found, 1)
+    assert fit.unit_remaining_life(found.units[1].unit, 0.9).lower == pytest.approx(expected.lower)
+    assert fit.table("units").remaining_life[1][0]["lower"] == pytest.approx(expected.lower)
+    with pytest.raises(StudyError, match="no unit called 'Z'"):
+        fit.unit_remaining_life("Z", 0.9)

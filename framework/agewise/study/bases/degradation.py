@@ -11,7 +11,7 @@ from agewise.data import Array, Readings, Table, Threshold
 from agewise.errors import StudyError
 from agewise.figures.figure import Drawing
 from agewise.figures.readings import paths_figure, residuals_figure
-from agewise.fitting import Clock, Estimate, Fit, Level, Models, Target, Timeline, estimate
+from agewise.fitting import Clock, Estimate, Fit, Level, Models, Target, Timeline
 from agewise.fitting.degradation.timing import fit_clock, widening_after
 from agewise.models import AccelerationModel, Trajectory
 from agewise.study.bases.answers import UseFindings
@@ -19,7 +19,8 @@ from agewise.study.bases.choice import Choice, Contender, choose
 from agewise.study.bases.estimation import Estimation
 from agewise.study.chains import carried
 from agewise.study.findings import ModelEstimate, UnitLeft
-from agewise.study.kept import ClockStage, labelled
+from agewise.study.kept import ClockStage, KeptFit
+from agewise.study.questions import ask, unit_life
 from agewise.study.settings import setting
 
 F = TypeVar("F", bound=UseFindings)
@@ -85,6 +86,7 @@ class Degradation(Estimation[F]):
         return found | {
             "samples": len(readings.units),
             "readings": len(readings.time),
+            "kept": attrs.evolve(found["kept"], unit_names=readings.names),
             "acceleration_on_coefficient": {
                 name: attrs.evolve(found.pop((group, name)), unit=found["acceleration"][name].unit)
                 for group, name in scaled
@@ -92,18 +94,17 @@ class Degradation(Estimation[F]):
             "warnings": [*found["warnings"], *readings.cautions],
         }
 
-    def units_left(self, fit: Fit, readings: Readings) -> tuple[UnitLeft, ...]:
-        """Each unit's remaining life at each of `life_at`, from a fit that can tell it."""
-        assert fit.remaining
-        places = itertools.product(range(len(readings.units)), self.life_at)
-        estimands = {(unit, fraction): fit.remaining(unit, fraction) for unit, fraction in places}
-        estimates = estimate(fit, estimands, self.method).estimates
-        units = []
-        for unit, name in enumerate(readings.names):
-            lives = [(fraction, estimates[unit, fraction]) for fraction in self.life_at]
-            in_use = labelled(self.use, lives, [], readings.time_unit)
-            units.append(UnitLeft(unit=name, remaining_life=in_use.life))
-        return tuple(units)
+    def units_left(self, summary: Mapping[str, Any]) -> dict[str, Any]:
+        """The `units`, with their remaining lives at each of `life_at`; and the summary's `warnings` with theirs."""
+        kept: KeptFit = summary["kept"]
+        places = itertools.product(range(len(kept.unit_names)), self.life_at)
+        lives, cautions = ask(kept, [unit_life(kept, {}, fraction, unit) for unit, fraction in places])
+        count = len(self.life_at)
+        units = [
+            UnitLeft(unit=name, remaining_life=tuple(lives[unit * count : (unit + 1) * count]))
+            for unit, name in enumerate(kept.unit_names)
+        ]
+        return {"units": tuple(units), "warnings": list(dict.fromkeys([*summary["warnings"], *cautions]))}
 
     def path_figures(self, readings: Readings, ages: Array, paths: Trajectory) -> list[Drawing]:
         """The readings with the fitted `paths`, one for all or a row for each unit; and their residuals."""

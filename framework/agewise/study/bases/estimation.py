@@ -149,7 +149,7 @@ class Estimation(Analysis[F]):
             raise StudyError(f"{self.name} keeps no fit. Run it with agewise.run.")
         rivals = [attrs.evolve(rival, method=self.method) for rival in findings._kept.rivals]
         kept = attrs.evolve(findings._kept, method=self.method, rivals=rivals)
-        return Fitted(kept, lambda: findings, provisional=True)
+        return Fitted(kept, lambda: findings, in_full=functools.cache(lambda: completed(self)))
 
     def _completed(self, findings: F) -> F:
         return answered(self, findings, with_mean=False)  # type: ignore[no-any-return]

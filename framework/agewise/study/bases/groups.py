@@ -107,7 +107,8 @@ class GroupAssessment:
         """One group's own `Fitted`, given that of them all."""
         group = self.labels.names.index(name)
         own = attrs.evolve(self._of_group(kept, group), rivals=[self._of_group(each, group) for each in kept.rivals])
-        return Fitted(own, lambda: completed(self.analysis), provisional=True)
+        findings = functools.cache(lambda: completed(self.analysis))
+        return Fitted(own, findings, in_full=findings)
 
     @functools.cached_property
     def _failed_groups(self) -> list[int]:
