@@ -44,8 +44,8 @@ def _items(settings: Any) -> Mapping[Any, Any]:
     elif isinstance(settings, dict):
         items = settings
     else:
-        items = {alias: getattr(settings, name) for alias, name in _settings_of(type(settings))}
-    return {key: item for key, item in items.items() if _may_hold_models(type(item)) and item}
+        items = {alias: getattr(settings, name) for alias, name in _settings_of(type(settings))}  # type: ignore[arg-type]
+    return {key: item for key, item in items.items() if _may_hold_models(type(item)) and item}  # type: ignore[arg-type]
 
 
 @functools.cache
