@@ -29,6 +29,8 @@ ELSEWHERE = {
     "make benchmarks",
     "python benchmarks/bounds.py",
     "python benchmarks/doubts.py",
+    "python benchmarks/questions.py",
+    "python benchmarks/planning.py",
 }
 
 

@@ -78,7 +78,10 @@ def test_the_assured_duration_decides_the_verdict(hours, celsius, shown):
 
 def test_a_success_run_must_reach_the_life_at_nearly_any_energy():
     plan = analyse("test-plan", **PLAN | {"distribution": None}, samples=30, duration=None, confidence=None)
-    assert plan.assured_duration.value > plan.duration.value
+    # A product that is not aged to its life may always pass, and one that is passes with a chance of 0.9³⁰.
+    short = (0.1 - 0.9**30) / (1 - 0.9**30)
+    energy = 0.7 + 0.1 * stats.norm.ppf(short) / stats.norm.ppf(0.975)
+    assert plan.assured_duration.value == pytest.approx(1e5 / arrhenius(85, energy), rel=0.01)
 
 
 def test_exact_inputs_have_no_assured_duration():
