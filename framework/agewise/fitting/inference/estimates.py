@@ -8,9 +8,10 @@ import numpy as np
 from scipy import special
 
 from agewise.data.arrays import Array
-from agewise.data.units import Quantity, format_number
+from agewise.data.units import format_number, format_unit
 from agewise.fitting.inference.estimands import Target
 from agewise.fitting.inference.fit import Fit
+from agewise.fitting.inference.rounding import rounded
 from agewise.models import Domain
 
 Sides: TypeAlias = Literal["both", "lower"]
@@ -76,12 +77,19 @@ class Estimate:
     """The side of a bound that stands alone: the lower for a life, but the upper for a test's duration."""
 
     def __str__(self) -> str:
-        value = "no estimate" if self.value is None else str(Quantity(self.value, self.unit))
-        if self.lower is None:
-            return value if self.upper is None else f"{value} (at most {Quantity(self.upper, self.unit)})"
-        if self.upper is None:
-            return f"{value} (at least {Quantity(self.lower, self.unit)})"
-        return f"{value} ({format_number(self.lower)} to {Quantity(self.upper, self.unit)})"
+        value, bounds = self._rounded()
+        value = value or "no estimate"
+        return f"{value} ({bounds})" if bounds else value
+
+    def _rounded(self) -> tuple[str, str]:
+        """The value and the bounds in words, with the digits that they deserve. What does not exist is empty."""
+        value, lower, upper = rounded(self.value, self.lower, self.upper, self.unit)
+        unit = f" {format_unit(self.unit)}".rstrip()
+        if lower and upper:
+            bounds = f"{lower} to {upper}{unit}"
+        else:
+            bounds = f"at least {lower}{unit}" if lower else f"at most {upper}{unit}" if upper else ""
+        return f"{value}{unit}" if value else "", bounds
 
     def in_unit(self, unit: str) -> "Estimate":
         """The same numbers, labelled with a unit."""
@@ -90,17 +98,13 @@ class Estimate:
         return Estimate(**fields)
 
     def in_words(self, level: Level) -> str:
-        """Such as "21,938 h (with 90 % confidence, 12,000 to 36,000 h)"."""
+        """Such as "21,900 h (with 90 % confidence, 12,000 to 36,000 h)"."""
         one_sided = self.lower is None or self.upper is None
         sure = f"with {percent(level.each_side if one_sided else level.confidence)} confidence"
-        value, lower, upper = (Quantity(number, self.unit) for number in (self.value, self.lower, self.upper))
-        if self.lower is None and self.upper is None:
-            return "beyond any limit" if self.value is None else str(value)
-        if self.lower is None or self.upper is None:
-            bounds = f"at least {lower}" if self.upper is None else f"at most {upper}"
-        else:
-            bounds = f"{format_number(self.lower)} to {upper}"
-        return f"{bounds}, {sure}" if self.value is None else f"{value} ({sure}, {bounds})"
+        value, bounds = self._rounded()
+        if not bounds:
+            return value or "beyond any limit"
+        return f"{value} ({sure}, {bounds})" if value else f"{bounds}, {sure}"
 
 
 _FIELDS = [(str(field.alias), field.name) for field in attrs.fields(Estimate)]
