@@ -214,4 +214,5 @@ def format_number(value: float) -> str:
 
 def format_unit(symbol: str) -> str:
     """A unit as prose has it."""
+    symbol = re.sub(r"/a\b", "/year", symbol)
     return {"degC": "°C", "degF": "°F", "a": "years", "month": "months", "week": "weeks"}.get(symbol, symbol)
