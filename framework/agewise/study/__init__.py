@@ -13,6 +13,8 @@ from agewise.study.findings import Findings, LifeAt, ModelEstimate, RateAt, Reli
 from agewise.study.fitted import Fitted
 from agewise.study.fitting import fit
 from agewise.study.highest_stress import stress_for_factor
+from agewise.study.presentation.models import model_tables
+from agewise.study.presentation.use import candidates_table, factors_table, hypotheses_table, units_left_table
 from agewise.study.result import Result
 from agewise.study.runner import run
 from agewise.study.schema import schema
@@ -43,13 +45,18 @@ __all__ = [
     "UnitLeft",
     "UseFindings",
     "bound_to",
+    "candidates_table",
     "choose",
+    "factors_table",
     "fit",
+    "hypotheses_table",
     "model_cautions",
+    "model_tables",
     "read_table",
     "replicates_setting",
     "run",
     "schema",
     "setting",
     "stress_for_factor",
+    "units_left_table",
 ]

@@ -2,7 +2,7 @@
 
 import abc
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from agewise.component import Component, blame, broken
 from agewise.errors import AgewiseError, Caution
+from agewise.figures import ResultTable
 from agewise.fitting import Level
 from agewise.fitting.inference.estimates import Sides
 from agewise.models import PROBABILITY
@@ -50,6 +51,17 @@ class Analysis(Component, Generic[F]):
         `at_level` gives the same findings with the bounds of those inputs carried in at another confidence.
         """
         return findings
+
+    def tables(self, findings: F) -> Iterable[ResultTable]:
+        """The tables of some findings, in the reader's order and words. With none, each field is listed by its name.
+
+        The settings, the data and the method of the bounds get their tables without it.
+        """
+        return ()
+
+    def _question_in_words(self) -> str:
+        """What it was asked, where a base class can say that better than the first sentence of its description."""
+        return ""
 
     def _completed(self, findings: F) -> F:
         """What a base class adds to the findings of `compute`."""

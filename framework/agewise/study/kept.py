@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
@@ -97,6 +97,8 @@ class KeptFit:
     """Those of the findings' warnings that came with its answer, and so would change with the question."""
     rivals: Sequence["KeptFit"] = ()
     """The fits of the other close candidates."""
+    replicates: int = 0
+    """How many the bounds of the findings rest on."""
     unit_names: Sequence[str] = ()
     """For readings, in the order in which `Fit.remaining` counts them."""
     members: Mapping[str, Mapping[str, Callable[["KeptFit"], Any]]] = attrs.field(factory=dict)
@@ -254,6 +256,11 @@ class KeptFit:
             *self.stress_cautions(stress, prediction.life, times),
         ]
         return Answer(prediction=prediction, bounds=bounds, cautions=tuple(cautions))
+
+    def having_given(self, answer: Answer) -> Self:
+        """The fit as findings keep it: later questions get the interval method that this answer got."""
+        bounds = answer.bounds
+        return attrs.evolve(self, method=bounds.method, replicates=bounds.replicates, reported=answer.cautions)
 
     def stress_cautions(self, stress: Conditions, lives: Sequence[LifeAt], times: Sequence[float]) -> list[Caution]:
         """Warnings about carrying the data to a stress, and to some lives and times there."""

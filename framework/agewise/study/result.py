@@ -55,6 +55,8 @@ class Outcome:
     level: Level = attrs.field(factory=Level)
     answer: tuple[str, ...] = ()
     error: AgewiseError | None = None
+    _presentation: Any = attrs.field(default=None, kw_only=True, eq=False, repr=False)
+    """A `Presentation`, or its content once it has been pickled."""
 
     def to_dict(self, *, figures: bool = True) -> dict[str, Any]:
         """Its part of the JSON result."""
@@ -66,6 +68,8 @@ class Outcome:
             }
         found = {"method": self.method, "answer": [*self.answer], **to_json(self.level), **to_json(self.findings)}
         found["warnings"] = found.pop("warnings")
+        if self._presentation and "presentation" not in found:
+            found["presentation"] = copy.deepcopy(getattr(self._presentation, "content", self._presentation))
         if figures:
             found["figures"] = [_figure(each) for each in self.findings._figures.made(self.findings)]
         return found

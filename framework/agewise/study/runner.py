@@ -20,6 +20,7 @@ from agewise.study.chains import Link, carried
 from agewise.study.context import Context, table_of
 from agewise.study.document import as_text, read_study, title_and_analyses
 from agewise.study.findings import Findings, estimates_in
+from agewise.study.presentation.whole import Presentation
 from agewise.study.priors import link_to, priors_in_words, unfitted_priors, with_unfitted
 from agewise.study.references import Reference, has_reference, references_in, substitute
 from agewise.study.result import Outcome, Result
@@ -103,7 +104,18 @@ class _Runner:
             findings = attrs.evolve(findings, warnings=(*findings.warnings, *inherited))
         with blame(analysis):
             answer = (*map(str, findings.answer(analysis.level)), *priors_in_words(findings))
-        return Outcome(analysis.name, findings, analysis.level, answer)
+        return Outcome(analysis.name, findings, analysis.level, answer, presentation=self._presentation(name, findings))
+
+    def _presentation(self, name: str, findings: Findings) -> Presentation:
+        analysis, given = self._own(name)[0], self.analyses[name]
+        if not isinstance(given, Mapping):
+            changed = attrs.asdict(given, recurse=False, filter=lambda field, value: value is not field.default)
+            return Presentation(analysis, findings, changed, {})
+        taken = {
+            key: [(each.source, ".".join((each.source, *each.path))) for each in references_in(value, self.analyses)]
+            for key, value in given.items()
+        }
+        return Presentation(analysis, findings, given, taken)
 
     def _spanning_rivals(
         self, name: str, findings: Findings, references: Sequence[Reference], level: Level

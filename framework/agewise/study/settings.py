@@ -41,6 +41,7 @@ class Setting:
     domain: Domain = REAL
     least: float = -math.inf
     holds: Kind | None = None
+    label: str = ""
 
 
 _UNDECLARED = Setting()
@@ -53,13 +54,15 @@ def setting(
     domain: Domain = REAL,
     least: float = -math.inf,
     holds: Kind | None = None,
+    label: str = "",
 ) -> Any:
     """Declare a setting. Its annotation says how it is read, and the default is written as in a study.
 
     A number, or each of a list of them, must be inside `domain` and no less than `least`. A table may say
-    what it `holds`, so that tools can show how it will be read.
+    what it `holds`, so that tools can show how it will be read. A `label` is what a report or a form calls
+    it, where its name would not do.
     """
-    return attrs.field(default=default, metadata={Setting: Setting(help, domain, least, holds)})
+    return attrs.field(default=default, metadata={Setting: Setting(help, domain, least, holds, label)})
 
 
 def replicates_setting(help: str, least: int = 100) -> Any:

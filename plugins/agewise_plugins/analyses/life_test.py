@@ -1,6 +1,7 @@
 import attrs
 
 from agewise.data import Table
+from agewise.figures import ResultTable
 from agewise.study import Fitted, LifeFindings, LifeTableAssessment, setting
 
 
@@ -27,6 +28,9 @@ class LifeTest(LifeTableAssessment):
 
     def compute(self) -> LifeFindings:
         return self.assess_table(self.data)
+
+    def tables(self, findings: LifeFindings) -> list[ResultTable]:
+        return self.life_tables(findings)
 
     def fitted(self) -> Fitted:
         return self.fitted_to_table(self.data)

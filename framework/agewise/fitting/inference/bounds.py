@@ -83,6 +83,8 @@ class Bounds:
     cautions: tuple[Caution, ...] = ()
     method: Method = attrs.field(factory=Method)
     """With that interval method in place of "auto", so that later estimands of the fit get the same."""
+    replicates: int = 0
+    """How many simulated tests or posterior draws the bounds rest on."""
 
 
 def estimate(fit: Fit, targets: Mapping[Any, Target], method: Method) -> Bounds:
@@ -94,7 +96,8 @@ def estimate(fit: Fit, targets: Mapping[Any, Target], method: Method) -> Bounds:
     centres, gradients = delta_method(fit, estimands)
     errors = np.sqrt((gradients * gradients).sum(axis=1))
     varies = np.isfinite(centres) & (errors != 0)
-    values, ends, cautions = _ends(chosen, method, fit, estimands, centres, errors, varies)
+    counts = [len(fit.posterior.draws)] if fit.posterior else []
+    values, ends, cautions = _ends(chosen, method, fit, estimands, centres, errors, varies, counts)
     if fit.further_error is not None:
         ends[:, varies] = _widened(fit, ends[:, varies], values[varies], gradients[varies], method.level)
 
@@ -109,7 +112,7 @@ def estimate(fit: Fit, targets: Mapping[Any, Target], method: Method) -> Bounds:
                 closed = np.isfinite(ends[:, index]) | np.isinf(centres[index])
                 value, bounds, origin = np.inf, np.where(closed, bounds, np.inf).tolist(), None
             estimates[key] = _as_estimate(target, value, bounds, origin)
-    return Bounds(estimates, chosen.name, tuple(cautions), method)
+    return Bounds(estimates, chosen.name, tuple(cautions), method, max(counts, default=0))
 
 
 def _as_estimate(target: Target, value: float, bounds: list[float], origin: Origin | None) -> Estimate:
@@ -166,8 +169,12 @@ def _ends(
     centres: Array,
     errors: Array,
     varies: Array,
+    counts: list[int],
 ) -> tuple[Array, Array, list[Caution]]:
-    """The estimates and their (sides, estimands) bounds, on the working scales. What cannot be worked out is open."""
+    """The estimates and their (sides, estimands) bounds, on the working scales. What cannot be worked out is open.
+
+    The method adds to `counts` the numbers of replicates that it takes.
+    """
     sides = 2 if method.level.sides == "both" else 1
     values, ends = centres.copy(), np.full((sides, len(centres)), np.nan)
     if fit.freedom > 0:
@@ -177,7 +184,9 @@ def _ends(
     if varies.any() and fit.freedom > 0:
         probabilities = np.array([1 - method.level.each_side, method.level.each_side])[:sides]
         varying = list(itertools.compress(estimands, varies.tolist()))
-        wanted = Bounding(fit, varying, centres[varies], errors[varies], probabilities, method.seed, method.replicates)
+        wanted = Bounding(
+            fit, varying, centres[varies], errors[varies], probabilities, method.seed, method.replicates, counts
+        )
         with blame(chosen), np.errstate(all="ignore"):
             bounds, doubts = chosen.bounds(wanted)
             values[varies] = chosen.point_estimates(wanted)

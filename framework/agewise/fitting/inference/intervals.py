@@ -45,6 +45,8 @@ class Bounding:
     """For each side, the chance that the truth is below the bound: 0.05 and 0.95, or 0.1 for a lower bound alone."""
     seed: int = 0
     _replicates: int | None = None
+    _counts: list[int] = attrs.field(factory=list)
+    """The numbers of replicates that the method has taken, for the report."""
 
     @property
     def quantiles(self) -> Array:
@@ -73,7 +75,8 @@ class Bounding:
     def replicates(self, usual: int, beyond: int = 20) -> int:
         """The number that the study asks for. By default `usual`, or enough to put some `beyond` each bound."""
         tail = min(self.probabilities[0], 1 - self.probabilities[0])
-        return self._replicates or max(usual, int(min(beyond / tail * (1 + 1e-12), 10**5)))
+        self._counts.append(self._replicates or max(usual, int(min(beyond / tail * (1 + 1e-12), 10**5))))
+        return self._counts[-1]
 
     def at(self, points: Array) -> Array:
         """The (estimands, ...) values at (..., parameters) points."""

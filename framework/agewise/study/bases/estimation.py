@@ -10,19 +10,23 @@ import numpy as np
 
 from agewise.data import Conditions, Exposure, Profile, Quantity, Table, describe_conditions
 from agewise.errors import StudyError, at
+from agewise.figures import ResultTable
 from agewise.figures.life import density_figure, reliability_figure
-from agewise.fitting import Clock, Estimate, Fit, Interval, Method, Models, Target
+from agewise.fitting import Clock, Estimate, Fit, Interval, Method, Models, Target, percent
 from agewise.fitting.inference.bounds import IntervalName, renamed
 from agewise.fitting.inference.priors import with_priors
 from agewise.fitting.inference.selection import Criterion
 from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, Model
 from agewise.study.analysis import Analysis, completed
+from agewise.study.bases.answers import UseFindings, is_ours
 from agewise.study.bases.asking import answered
 from agewise.study.bases.choice import Choice, Contender, choose
 from agewise.study.cautions import bound_to, stress_cautions
 from agewise.study.findings import Findings, ModelEstimate
 from agewise.study.fitted import Fitted
 from agewise.study.kept import KeptFit, is_shown, labelled, parameter_targets
+from agewise.study.presentation.models import model_tables
+from agewise.study.presentation.use import answers_table, at_stress, candidates_table, factors_table, last_steps_table
 from agewise.study.priors import has_priors, prior_share, priors_in_fit
 from agewise.study.rivals import BoundsFrom
 from agewise.study.settings import Everything, model_kind, replicates_setting, setting
@@ -34,19 +38,39 @@ F = TypeVar("F", bound=Findings)
 class Estimation(Analysis[F]):
     """The base of an analysis that fits models to data and carries them to the use stress."""
 
-    acceleration: tuple[AccelerationModel, ...] = setting((), help='A model, a list of candidates, or "auto".')
-    use: Conditions = setting({}, help="The stresses in use.")
-    predict: tuple[Conditions, ...] = setting((), help="Other stresses to give the lives and reliabilities at.")
-    test: Conditions = setting({}, help="The constant stresses of all units, where the data do not give them.")
-    profile: Profile | None = setting(None, help="The steps that all units went through.")
-    life_at: tuple[float, ...] = setting((0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give the life at.")
-    reliability_at: tuple[Quantity, ...] = setting((), least=0, help="Times to give the reliability at.")
-    failure_rate_at: tuple[Quantity, ...] = setting((), domain=POSITIVE, help="Times to give the failure rate at.")
-    rate_unit: str | None = setting(None, help='That of failure rates, such as "FIT". By default, per unit of time.')
-    survived: Quantity | None = setting(None, least=0, help="An age, to give the life that is left to its survivors.")
+    acceleration: tuple[AccelerationModel, ...] = setting(
+        (), help='A model, a list of candidates, or "auto".', label="Acceleration model"
+    )
+    use: Conditions = setting({}, help="The stresses in use.", label="Stresses in use")
+    predict: tuple[Conditions, ...] = setting(
+        (), help="Other stresses to give the lives and reliabilities at.", label="Other stresses to answer for"
+    )
+    test: Conditions = setting(
+        {}, help="The constant stresses of all units, where the data do not give them.", label="Stresses in the test"
+    )
+    profile: Profile | None = setting(None, help="The steps that all units went through.", label="Stress profile")
+    life_at: tuple[float, ...] = setting(
+        (0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give the life at.", label="Fractions that are to survive"
+    )
+    reliability_at: tuple[Quantity, ...] = setting(
+        (), least=0, help="Times to give the reliability at.", label="Times to give the reliability for"
+    )
+    failure_rate_at: tuple[Quantity, ...] = setting(
+        (), domain=POSITIVE, help="Times to give the failure rate at.", label="Ages to give the failure rate at"
+    )
+    rate_unit: str | None = setting(
+        None, help='That of failure rates, such as "FIT". By default, per unit of time.', label="Unit of failure rates"
+    )
+    survived: Quantity | None = setting(
+        None, least=0, help="An age, to give the life that is left to its survivors.", label="Age already survived"
+    )
     required_life: Quantity | None = setting(None, domain=POSITIVE, help="A life, to give the highest stress for.")
-    solve_for: str | None = setting(None, help="Which stress that is. By default the temperature, or else the first.")
-    time_unit: str | None = setting(None, help="The unit of times in the result. By default, the data's.")
+    solve_for: str | None = setting(
+        None, help="Which stress that is. By default the temperature, or else the first.", label="Stress to solve for"
+    )
+    time_unit: str | None = setting(
+        None, help="The unit of times in the result. By default, the data's.", label="Unit of time"
+    )
     interval: Interval = setting("auto", help="How bounds are found.")
     replicates: int | None = replicates_setting("How many tests to simulate for the bounds.")
     seed: int = setting(0, least=0, help="Of the simulation. The same study always gives the same numbers.")
@@ -154,6 +178,21 @@ class Estimation(Analysis[F]):
     def _completed(self, findings: F) -> F:
         return answered(self, findings, with_mean=False)  # type: ignore[no-any-return]
 
+    def use_tables(self, findings: UseFindings, models: Mapping[str, ModelEstimate | None]) -> list[ResultTable]:
+        """For `tables`: the answers, some `models`, the acceleration and its factors, the last steps and candidates."""
+        tables = [answers_table(findings), *model_tables({**models, "Acceleration": findings.acceleration})]
+        kept = findings._kept
+        if kept and kept.acceleration and kept.exposure:
+            tables.append(factors_table(kept.acceleration, kept.use, kept.exposure.points))
+        if kept and kept.fit.law and kept.fit.has_estimate:
+            tables.append(last_steps_table(kept.fit.law(kept.fit.models), findings))
+        return [*tables, candidates_table(findings.candidates, findings.criterion)]
+
+    def _question_in_words(self) -> str:
+        if not (is_ours(self, "life_at") and self.life_at and getattr(self, "threshold", True)):
+            return ""
+        return f"How long do {' and '.join(map(percent, self.life_at))} of the units survive{at_stress(self.use)}?"
+
     def _kept_fit(self, fit: Fit, exposure: Exposure | None, unit: str, reading_unit: str = "") -> KeptFit:
         return KeptFit(
             fit=fit,
@@ -203,7 +242,7 @@ class Estimation(Analysis[F]):
             "candidates": choice.candidates,
             "figures": [functools.partial(figure, fit) for figure in figures],
             "warnings": [*answer.cautions, *choice.cautions, *fit.cautions],
-            "kept": attrs.evolve(kept, method=answer.bounds.method, reported=answer.cautions),
+            "kept": kept.having_given(answer),
         }
 
     def in_use(

@@ -2,13 +2,14 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypeVar
 
 import attrs
 
 from agewise.data import Exposure, LifeData, shown
 from agewise.errors import Caution, NotEstimableError, StudyError
+from agewise.figures import ResultTable
 from agewise.figures.life import bound_figure, life_residuals_figure, life_stress_figure, probability_figure
 from agewise.fitting import Fit, Interval, Level, Models, fit_life
 from agewise.fitting.inference.bounds import renamed
@@ -27,6 +28,8 @@ from agewise.study.bases.levels import StressLevel, compare_levels
 from agewise.study.findings import Findings, LifeAt, ModelEstimate
 from agewise.study.fitted import Fitted
 from agewise.study.kept import KeptFit
+from agewise.study.presentation.life import levels_table, quantile_table
+from agewise.study.presentation.use import hypotheses_table
 from agewise.study.settings import setting
 
 F = TypeVar("F", bound=Findings)
@@ -61,12 +64,16 @@ class LifeFindings(UseFindings):
 class LifeAssessment(Estimation[F]):
     """The base of an analysis that ends by fitting a life distribution."""
 
-    distribution: tuple[LifeDistribution, ...] = setting(help='A life distribution, a list of candidates, or "auto".')
+    distribution: tuple[LifeDistribution, ...] = setting(
+        help='A life distribution, a list of candidates, or "auto".', label="Life distribution"
+    )
     heritage: Literal["existing", "modified", "new"] | None = setting(
         None, help="How mature the design is. With fewer than three failures, it fixes the shape."
     )
     censoring: Censoring = setting(
-        _UNSTATED, help="Whether the test stopped at set times, or each level at its last failure."
+        _UNSTATED,
+        help="Whether the test stopped at set times, or each level at its last failure.",
+        label="What stopped the test",
     )
     interval: Literal[Interval, "chi-square"] = setting("auto", help="How bounds are found.")  # type: ignore[assignment]
 
@@ -85,6 +92,27 @@ class LifeAssessment(Estimation[F]):
         if choice._rivals and self.bounds_from == "close":
             return attrs.evolve(kept, rivals=[self._kept_fit(fit, None, unit) for fit in choice._rivals])
         return kept
+
+    def life_tables(
+        self, findings: LifeFindings, models: Mapping[str, ModelEstimate] | None = None
+    ) -> list[ResultTable]:
+        """For `tables`: those of `use_tables`, with any further `models`; the levels, and the tests across them."""
+        life = findings.distribution
+        tables = self.use_tables(findings, {**(models or {}), "Life in use": life})
+        if life and not life.model.free() and findings.interval != "posterior":
+            tables += quantile_table(life.model, findings.life)
+        counts = [[findings.samples, findings.failures, findings.log_likelihood]]
+        header = ["Units", "Failures", "Log-likelihood of the fit"]
+        tests = {
+            "All levels have one shape": findings.shape_test,
+            "The levels follow the acceleration model": findings.acceleration_test,
+        }
+        return [
+            *tables,
+            ResultTable("The lives in summary", header, counts, section="data", digits=6),
+            levels_table(findings.levels),
+            hypotheses_table(tests),
+        ]
 
     def _completed(self, findings: F) -> F:
         return answered(self, findings, with_mean=True)  # type: ignore[no-any-return]

@@ -9,14 +9,19 @@ from agewise.data import LifeData, Table
 from agewise.data.labels import LabelledLives
 from agewise.data.modes import ModeData
 from agewise.errors import StudyError
+from agewise.figures import ResultTable
 from agewise.fitting.life.design import check_stopped_at_failures
 from agewise.study.analysis import completed
 from agewise.study.bases.answers import is_ours
+from agewise.study.bases.group_findings import GroupFindings
 from agewise.study.bases.groups import GroupAssessment
 from agewise.study.bases.life import LifeAssessment, LifeFindings
 from agewise.study.bases.mode_findings import ModeFindings
 from agewise.study.bases.modes import ModeAssessment, ModeModels
+from agewise.study.findings import ModelEstimate
 from agewise.study.fitted import Fitted
+from agewise.study.presentation.life import groups_table, mode_tables
+from agewise.study.presentation.use import hypotheses_table
 from agewise.study.settings import setting
 
 
@@ -24,10 +29,18 @@ from agewise.study.settings import setting
 class LifeTableAssessment(LifeAssessment[LifeFindings]):
     """The base of an analysis of a table of lives, which may tell modes of failure or groups of units apart."""
 
-    modes: str | None = setting(None, help="The column that names each failure's mode. Each is fitted apart.")
-    without_modes: tuple[str, ...] = setting((), help="Modes to leave out of the answer, as if designed out.")
-    by_mode: Mapping[str, ModeModels] = setting({}, help="For any mode, a `distribution` or `acceleration` of its own.")
-    groups: str | None = setting(None, help="The column that names each unit's group, such as its supplier.")
+    modes: str | None = setting(
+        None, help="The column that names each failure's mode. Each is fitted apart.", label="Column of the modes"
+    )
+    without_modes: tuple[str, ...] = setting(
+        (), help="Modes to leave out of the answer, as if designed out.", label="Modes left out"
+    )
+    by_mode: Mapping[str, ModeModels] = setting(
+        {}, help="For any mode, a `distribution` or `acceleration` of its own.", label="Models of single modes"
+    )
+    groups: str | None = setting(
+        None, help="The column that names each unit's group, such as its supplier.", label="Column of the groups"
+    )
 
     def assess_table(self, table: Table) -> LifeFindings:
         """The findings."""
@@ -38,6 +51,17 @@ class LifeTableAssessment(LifeAssessment[LifeFindings]):
         """The fit alone, for `fitted`."""
         parts = self._parts(table)
         return self.fitted_to(parts) if isinstance(parts, LifeData) else Fitted(parts.kept(), lambda: completed(self))
+
+    def life_tables(
+        self, findings: LifeFindings, models: Mapping[str, ModelEstimate] | None = None
+    ) -> list[ResultTable]:
+        tables = super().life_tables(findings, models)
+        if isinstance(findings, ModeFindings):
+            tables[1:1] = mode_tables(findings)
+        if isinstance(findings, GroupFindings):
+            tables.insert(1, groups_table(findings))
+            tables.append(hypotheses_table({"All groups have one life": findings.group_test}, "Test of the groups"))
+        return tables
 
     def _completed(self, findings: LifeFindings) -> LifeFindings:
         complete: Any = super()._completed

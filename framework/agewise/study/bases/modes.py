@@ -193,7 +193,7 @@ class ModeAssessment:
                 *(functools.partial(mode_figure, name, result) for name, result in results.items()),
             ],
             "warnings": answer.cautions,
-            "kept": attrs.evolve(kept, method=answer.bounds.method, reported=answer.cautions),
+            "kept": kept.having_given(answer),
         }
 
     def _modes(self, results: Mapping[str, Any], series: Mapping[str, Any]) -> Iterator[Mode]:
