@@ -18,6 +18,7 @@ from agewise.registry import Registry
 
 _PATH = click.Path(path_type=Path)
 _figures = click.option("--figures", metavar="DIR", type=_PATH, help="Save every figure there, as SVG and PNG.")
+_tables = click.option("--tables", metavar="DIR", type=_PATH, help="Save every table there, as CSV.")
 _block = click.option("--block", multiple=True, metavar="NAME", help="Leave out a plugin, a package or a model.")
 
 
@@ -40,6 +41,8 @@ def main() -> None:
 @click.argument("studies", nargs=-1, type=_PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON: one line each, for several studies.")
 @click.option("--report", "page", metavar="FILE.html", type=_PATH, help="Write a report, as one page.")
+@click.option("--full", is_flag=True, help="Print every table: the inputs, the data, the formulas and the working.")
+@_tables
 @_figures
 @click.option("--out", metavar="DIR", type=_PATH, help="Save each result there as JSON, and print one line of it.")
 @click.option(
@@ -51,6 +54,8 @@ def run(
     studies: tuple[Path, ...],
     as_json: bool,
     page: Path | None,
+    full: bool,
+    tables: Path | None,
     figures: Path | None,
     out: Path | None,
     jobs: int,
@@ -66,19 +71,19 @@ def run(
     with _refusals():
         for problem in _registry(block).problems:
             complain(f"Warning ({problem.package}): {problem.message}")
-        status = run_all(
-            _expanded(studies) or [_only_study()], Outputs(as_json, out, page, figures), jobs, scheduler, block
-        )
+        outputs = Outputs(as_json, out, page, figures, tables, full)
+        status = run_all(_expanded(studies) or [_only_study()], outputs, jobs, scheduler, block)
     sys.exit(status)
 
 
 @main.command()
 @click.argument("result", type=_PATH)
 @click.argument("page", required=False, type=_PATH)
+@_tables
 @_figures
-def report(result: Path, page: Path | None, figures: Path | None) -> None:
+def report(result: Path, page: Path | None, tables: Path | None, figures: Path | None) -> None:
     """Write the report of a saved result. By default it goes beside that, as NAME.html."""
-    from agewise.cli.documents import save_figures, save_report
+    from agewise.cli.documents import save_figures, save_report, save_tables
     from agewise.study import Result
 
     with _refusals():
@@ -87,6 +92,8 @@ def report(result: Path, page: Path | None, figures: Path | None) -> None:
             save_report(content, page)
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             raise StudyError(f"{result} is damaged ({error!r}). Run its study again.") from None
+        if tables:
+            save_tables(content, tables)
         if figures:
             save_figures(content, figures)
     click.echo(f"Wrote {page}.")

@@ -15,7 +15,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from agewise import study
-from agewise.cli.documents import PAGE, save_figures, save_report
+from agewise.cli.documents import PAGE, save_figures, save_report, save_tables
 from agewise.cli.output import check_replaceable, complain, write
 from agewise.errors import PluginError, StudyError
 from agewise.progress import Progress, alone
@@ -34,12 +34,14 @@ class Outputs:
     folder: Path | None
     report: Path | None
     figures: Path | None
+    tables: Path | None
+    full: bool
 
     def places(self, paths: Sequence[Path]) -> list[Path | None]:
         """Each study's saved result. Studies of one name keep the folders that tell them apart."""
-        if (self.report or self.figures) and paths[1:]:
+        if (self.report or self.figures or self.tables) and paths[1:]:
             raise StudyError(
-                "--report and --figures take one study. Save several with --out, then use `agewise report`."
+                "--report, --tables and --figures take one study. Save several with --out, then use `agewise report`."
             )
         if self.report:
             check_replaceable(self.report, PAGE)
@@ -61,6 +63,8 @@ class Outputs:
         if self.report and "error" not in result:
             save_report(result, report := _spared(self.report, result))
             complain(f"Wrote {report}.")
+        if self.tables:
+            save_tables(result, self.tables)
         if self.figures:
             save_figures(result, self.figures)
         return str(place) if place else None
@@ -73,14 +77,14 @@ class Outputs:
             answers = [sentence for each in result["analyses"].values() for sentence in each.get("answer", [])[:1]]
             click.echo(plain(f"{saved}: {answers[-1] if answers else 'no result.'}").plain)
         else:
-            print_result(result, Console())
+            print_result(result, Console(), full=self.full)
 
 
 def run_all(paths: Sequence[Path], outputs: Outputs, jobs: int, scheduler: str | None, block: tuple[str, ...]) -> int:
     """Save each result as it comes, show them in order, and return the exit status."""
     places, single = outputs.places(paths), len(paths) == 1
     waiting: dict[int, tuple[dict[str, Any], str | None]] = {}
-    status, shown, drawn = 0, 0, any(attrs.astuple(outputs))
+    status, shown, drawn = 0, 0, any((outputs.as_json, outputs.folder, outputs.report, outputs.figures))
     try:
         with _workers(jobs, scheduler) as parallel, _bar() as (watcher, cleared):
             watcher(Progress("studies", 0, len(paths)))

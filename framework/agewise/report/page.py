@@ -2,14 +2,19 @@
 
 import base64
 import functools
+import math
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, get_args
 
+from agewise.figures.table import Section
 from agewise.report.drawing import draw
-from agewise.report.tables import file_tables, is_numeric, tables_of
+from agewise.report.tables import TextTable, as_text, file_tables, is_numeric, presentation_of, tables_of
 from agewise.report.text import harmless
 from agewise.study import Result
+
+_LONG_TABLE = 12  # rows
+_PAGE_WIDTH, _COLUMN_GAP = 120, 2  # in characters, on paper
 
 # For results with no guidance on their interval: older ones, and those whose analysis has a method of its own.
 _INTERVALS = {
@@ -31,17 +36,75 @@ def to_html(result: Result | Mapping[str, Any], *, whole_page: bool = True) -> s
     helps: dict[str, list[Mapping[str, str]]] = {}
     for entry in content["guidance"]:
         helps.setdefault(entry["name"], []).append(entry)
-    analyses = [
-        {"name": name, "raw": each}
-        | ({} if "error" in each else {"tables": tables_of(each), "assumptions": _assumptions(each, helps)})
-        | {"figures": [_figure(figure) for figure in each.get("figures", ())]}
-        for name, each in content["analyses"].items()
-    ]
+    takes = {name: presentation_of(each)["takes"] for name, each in content["analyses"].items()}
+    analyses = [_analysis(name, content["analyses"][name], helps) for name in _sources_first(takes)]
+    sources = {each["analysis"] for taken in takes.values() for each in taken}
     hover = {name: "\n\n".join(_flowed(entry["text"]) for entry in entries) for name, entries in helps.items()}
     page = _template().render(
-        result=content, analyses=analyses, files=file_tables(content["files"]), hover=hover, whole_page=whole_page
+        result=content,
+        analyses=analyses,
+        final=[each for each in analyses if takes[each["name"]] and each["name"] not in sources],
+        chain=_chain_table(analyses, takes),
+        files=file_tables(content["files"]),
+        hover=hover,
+        whole_page=whole_page,
     )
     return harmless(page)
+
+
+def _sources_first(takes: Mapping[str, Sequence[Mapping[str, str]]]) -> list[str]:
+    """The analyses in the study's order, but with each after those that it takes from."""
+    order: dict[str, None] = {}
+
+    def visit(name: str, way: tuple[str, ...]) -> None:
+        for each in takes[name]:
+            if each["analysis"] in takes and each["analysis"] not in (*order, *way):
+                visit(each["analysis"], (*way, name))
+        order.setdefault(name)
+
+    for name in takes:
+        visit(name, ())
+    return list(order)
+
+
+def _chain_table(analyses: Sequence[Mapping[str, Any]], takes: Mapping[str, Sequence[Mapping[str, str]]]) -> TextTable:
+    rows = []
+    for number, each in enumerate(analyses, 1):
+        paths = [
+            f"{taken['path'].removeprefix(taken['analysis'] + '.')} from {taken['analysis']}"
+            for taken in takes[each["name"]]
+        ]
+        answer = each["raw"].get("answer") or ["It has no result."]
+        rows.append(
+            [f"{number}. {each['name']}", each["raw"]["method"] or "", "; ".join(paths) or "nothing", answer[0]]
+        )
+    return TextTable("What came from where", ["Step", "Method", "Takes", "Gives"], rows)
+
+
+def _analysis(name: str, content: Mapping[str, Any], helps: Mapping[str, list[Mapping[str, str]]]) -> dict[str, Any]:
+    """What the template shows of one."""
+    if "error" in content:
+        return {"name": name, "raw": content}
+    tables = [as_text(table) for table in tables_of(content)]
+    return {
+        **presentation_of(content),
+        "name": name,
+        "raw": content,
+        "tables": {section: [each for each in tables if each.section == section] for section in get_args(Section)},
+        "assumptions": _assumptions(content, helps),
+        "figures": [_figure(figure) for figure in content.get("figures", ())],
+    }
+
+
+def _blocks(table: TextTable) -> list[list[list[str]]]:
+    """The rows of a table. Those of a long and narrow table of data are cut into blocks that stand side by side."""
+    if table.section != "data" or len(table.rows) < _LONG_TABLE:
+        return [table.rows]
+    width = 0
+    for title, *cells in zip(table.header, *table.rows, strict=True):
+        width += max(len(each) for each in (*title.split(), *cells)) + _COLUMN_GAP
+    length = math.ceil(len(table.rows) / max(_PAGE_WIDTH // (width + _COLUMN_GAP), 1))
+    return [table.rows[first : first + length] for first in range(0, len(table.rows), length)]
 
 
 def _figure(figure: Mapping[str, Any]) -> dict[str, str]:
@@ -86,4 +149,4 @@ def _template() -> Any:
 
     loader = jinja2.PackageLoader("agewise.report", ".")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    return environment.get_template("page.html", globals={"is_numeric": is_numeric})
+    return environment.get_template("page.html", globals={"is_numeric": is_numeric, "blocks": _blocks})
