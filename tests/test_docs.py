@@ -19,7 +19,7 @@ from agewise import Registry
 from agewise.cli.catalogue import reference
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*) ?(.*)\n((?s:.*?))^```", re.MULTILINE)
 # These install, or take minutes. `.ci/run` runs the first four, and the pages that cite the rest give their output.
 ELSEWHERE = {
