@@ -7,9 +7,10 @@ import numpy as np
 from agewise import Caution, StudyError, at
 from agewise.data import Array, Conditions, Quantity, describe_conditions, shown
 from agewise.figures import Axis, Figure, Series
-from agewise.fitting import Estimate, Level, percent
+from agewise.fitting import Estimate
 from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, LifeDistribution, root_near
-from agewise.study import Analysis, Findings, LifeAt, ReliabilityAt, model_cautions, setting
+from agewise.study import Analysis, LifeAt, ReliabilityAt, model_cautions, setting
+from agewise_plugins.analyses.system.findings import FactorAt, PartShare, SystemAt, SystemFindings, WeibullLine
 
 _PLOTTED = np.arange(1, 100) / 100
 
@@ -23,76 +24,6 @@ class Part:
     distribution: LifeDistribution = setting(help="Its life, with every parameter.")
     acceleration: AccelerationModel = setting("arrhenius", help="Its model, with every parameter, if a stress moves.")
     reference: Conditions = setting({}, help="The stresses at which it has that life. By default, its fit's or `use`.")
-
-
-@attrs.frozen(kw_only=True)
-class PartShare:
-    """A part at one stress."""
-
-    name: str
-    quantity: int
-    acceleration_factor: Estimate
-    hazard_share: Estimate
-    """Of the cumulative hazard, at the system's characteristic life."""
-
-
-@attrs.frozen(kw_only=True)
-class WeibullLine:
-    """Least squares on the Weibull plot, from 1 % to 99 % failed."""
-
-    shape: Estimate
-    scale: Estimate
-    correlation: float
-
-
-@attrs.frozen(kw_only=True)
-class FactorAt(Estimate):
-    """The ratio of the lives that a fraction survives."""
-
-    reliability: float
-
-
-@attrs.frozen(kw_only=True)
-class SystemAt:
-    """The system at one stress."""
-
-    stress: Conditions
-    characteristic_life: Estimate
-    acceleration_factor: Estimate | None
-    weakest: str
-    weibull: WeibullLine | None
-    life: tuple[LifeAt, ...]
-    factors: tuple[FactorAt, ...]
-    reliability: tuple[ReliabilityAt, ...]
-    components: tuple[PartShare, ...]
-
-
-@attrs.frozen(kw_only=True)
-class SystemFindings(Findings):
-    """`test` and `acceleration_factor` are for the first test stress."""
-
-    time_unit: str
-    acceleration_factor: Estimate | None
-    use: SystemAt
-    test: SystemAt | None
-    further_tests: tuple[SystemAt, ...]
-
-    def answer(self, level: Level) -> list[str]:
-        subject = f"At {describe_conditions(self.use.stress)}, the" if self.use.stress else "The"
-        found = [
-            f"{subject} system's characteristic life is "
-            f"{self.use.characteristic_life.in_words(level)}, and its weakest part is {self.use.weakest}.",
-            *(f"{percent(life.reliability)} survive {life.in_words(level)}." for life in self.use.life),
-            *(
-                f"The reliability at {Quantity(each.time, self.time_unit)} is {each.in_words(level)}."
-                for each in self.use.reliability
-            ),
-        ]
-        return found + [
-            f"At {describe_conditions(test.stress)}, the factor is {test.acceleration_factor.in_words(level)}."
-            for test in (self.test, *self.further_tests)
-            if test and test.acceleration_factor
-        ]
 
 
 @attrs.frozen

@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from typing import Literal
 
 import attrs
@@ -7,56 +6,13 @@ from scipy import special
 
 from agewise import Caution, NotEstimableError
 from agewise.data import Array, Groups, Quantity, Readings
-from agewise.fitting import Level, Paths, Timeline, fit_paths, shape_parameters
+from agewise.fitting import Paths, Timeline, fit_paths, shape_parameters
 from agewise.models import ConsistencyMetric, Trajectory
-from agewise.study import Comparison, Findings, Sides, replicates_setting, setting
+from agewise.study import Comparison, Sides, replicates_setting, setting
+from agewise_plugins.analyses.consistency.findings import ConsistencyFindings, Score, ShapeTest, Trend
 
 _SIGNIFICANT = 0.05
 _POOLED = 0.25  # the two sides share one scatter unless a test at this level rejects that
-
-
-@attrs.frozen(kw_only=True)
-class Score:
-    """One accelerated unit against the natural readings."""
-
-    unit: str
-    value: float
-    grade: str
-    shuffled: float
-    """The mean score of the same readings in a random order."""
-
-
-@attrs.frozen(kw_only=True)
-class Trend:
-    """The common slope of one side's units."""
-
-    slope: Quantity
-    p_value: float
-
-
-@attrs.frozen(kw_only=True)
-class ShapeTest:
-    """An F test of one shape for both sides, against one for each."""
-
-    statistic: float
-    p_value: float
-    natural: Mapping[str, float]
-    accelerated: Mapping[str, float]
-
-
-@attrs.frozen(kw_only=True)
-class ConsistencyFindings(Findings):
-    """The verdict rests on the tests, and not on the metrics."""
-
-    time_unit: str
-    verdict: str
-    grounds: str
-    trends: Mapping[str, Trend]
-    shape_test: ShapeTest | None
-    metrics: Mapping[str, tuple[Score, ...]]
-
-    def answer(self, level: Level) -> list[str]:
-        return [f"The verdict is {self.verdict}: {self.grounds}."]
 
 
 @attrs.frozen(kw_only=True)
