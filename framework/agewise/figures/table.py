@@ -38,7 +38,7 @@ class ResultTable:
     header: Sequence[str] = attrs.field(converter=_texts)
     rows: Sequence[Sequence[Cell]] = attrs.field(converter=_rows)
     notes: Sequence[str] = attrs.field(default=(), converter=_texts)
-    """Sentences that stand under it."""
+    """A sentence, or several, that stand under it."""
     section: Section = attrs.field(default="working", kw_only=True)
     brief: bool = attrs.field(default=False, kw_only=True)
     """Whether it is one of the few that the terminal shows unasked."""

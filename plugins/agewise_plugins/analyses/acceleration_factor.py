@@ -2,9 +2,20 @@ import attrs
 
 from agewise import StudyError
 from agewise.data import Conditions, Quantity, describe_conditions, shown
+from agewise.figures import ResultTable
 from agewise.fitting import Estimate, Level
 from agewise.models import POSITIVE, AccelerationModel
-from agewise.study import Analysis, Findings, ModelEstimate, bound_to, model_cautions, setting, stress_for_factor
+from agewise.study import (
+    Analysis,
+    Findings,
+    ModelEstimate,
+    bound_to,
+    factors_table,
+    model_cautions,
+    model_tables,
+    setting,
+    stress_for_factor,
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -49,8 +60,10 @@ class AccelerationFactor(Analysis[FactorFindings]):
 
     name = "acceleration-factor"
     acceleration: AccelerationModel = setting(help="The model, with its parameters.")
-    use: Conditions = setting(help="The stresses in use.")
-    test: Conditions = setting({}, help="The stresses in the test, but for one that is to be solved for.")
+    use: Conditions = setting(help="The stresses in use.", label="Stresses in use")
+    test: Conditions = setting(
+        {}, help="The stresses in the test, but for one that is to be solved for.", label="Stresses in the test"
+    )
     duration: Quantity | None = setting(None, domain=POSITIVE, help="The test's length, to convert to time in use.")
     life: Quantity | None = setting(None, domain=POSITIVE, help="A time in use, to convert to the test's length.")
     acceleration_factor: float | None = setting(None, domain=POSITIVE, help="A wanted factor, to find the stress for.")
@@ -84,6 +97,20 @@ class AccelerationFactor(Analysis[FactorFindings]):
             acceleration=ModelEstimate.of(model),
             warnings=model_cautions(model, self.use, test, time_unit=unit),
         )
+
+    def tables(self, findings: FactorFindings) -> list[ResultTable]:
+        figures = {
+            "Acceleration factor": findings.acceleration_factor,
+            "Time in use that the test stands for = duration × factor": findings.equivalent_life,
+            "Time in the test = life ÷ factor": findings.duration,
+            f"The {(findings.solved_for or '').replace('_', ' ')} that gives the factor": findings.test_stress,
+        }
+        rows = [[words, estimate] for words, estimate in figures.items() if estimate]
+        return [
+            ResultTable("Answers", ["Figure", "Value"], rows, section="answer"),
+            *model_tables({"Acceleration": findings.acceleration}),
+            factors_table(findings.acceleration.model, self.use, findings.test),
+        ]
 
     def _wanted_factor(self, unit: str) -> float | None:
         if not (self.life and self.duration):

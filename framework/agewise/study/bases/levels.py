@@ -37,6 +37,31 @@ class StressLevel:
     reason: str | None = None
 
 
+@attrs.frozen(kw_only=True)
+class LifeInTest:
+    """The distribution of life in use, carried to a stress of the test by the acceleration model."""
+
+    stress: Conditions
+    acceleration_factor: float
+    distribution: ModelEstimate
+
+
+def lives_in_test(data: LifeData, fit: Any) -> tuple[LifeInTest, ...]:
+    """At each level of a test at a few constant stresses, given its `LifeFit`."""
+    history = data.history
+    if "acceleration" not in fit.models or history.profile or history.level_count > MOST_LEVELS:
+        return ()
+    stresses = shown(history.levels)
+    return tuple(
+        LifeInTest(
+            stress=pick(stresses, index),
+            acceleration_factor=factor,
+            distribution=ModelEstimate.of(fit.models[ROLE].stretched(1 / factor)),
+        )
+        for index, factor in enumerate(np.exp(fit.clock.log_rates(fit.models)[0]).tolist())
+    )
+
+
 @attrs.frozen
 class Levels:
     """The levels, rising, and the tests across them."""

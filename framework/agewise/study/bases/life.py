@@ -24,11 +24,12 @@ from agewise.study.bases.asking import answered
 from agewise.study.bases.choice import Choice
 from agewise.study.bases.doubts import influential_unit, poor_fit, stopped_at_a_failure
 from agewise.study.bases.estimation import Estimation
-from agewise.study.bases.levels import StressLevel, compare_levels
+from agewise.study.bases.levels import LifeInTest, StressLevel, compare_levels, lives_in_test
+from agewise.study.bases.line import AccelerationLine, acceleration_line
 from agewise.study.findings import Findings, LifeAt, ModelEstimate
 from agewise.study.fitted import Fitted
 from agewise.study.kept import KeptFit
-from agewise.study.presentation.life import levels_table, quantile_table
+from agewise.study.presentation.life import chi_square_table, in_test_table, levels_table, line_tables, quantile_table
 from agewise.study.presentation.use import hypotheses_table
 from agewise.study.settings import setting
 
@@ -58,6 +59,8 @@ class LifeFindings(UseFindings):
     """Of one shape for all levels, against one for each."""
     acceleration_test: RatioTest | None = None
     """Of the acceleration model, against a free life at each level."""
+    in_test: tuple[LifeInTest, ...] = ()
+    acceleration_line: AccelerationLine | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -110,7 +113,10 @@ class LifeAssessment(Estimation[F]):
         return [
             *tables,
             ResultTable("The lives in summary", header, counts, section="data", digits=6),
+            in_test_table(findings),
             levels_table(findings.levels),
+            *line_tables(findings.acceleration_line),
+            *chi_square_table(findings, self.level),
             hypotheses_table(tests),
         ]
 
@@ -158,8 +164,12 @@ class LifeAssessment(Estimation[F]):
         levels = compare_levels(data, fit, self.method, self.censoring)
         figures = (probability_figure, life_stress_figure, life_residuals_figure)
         probability, life_stress, residuals = (functools.partial(figure, data, fit) for figure in figures)
+        fitted = [name for role, name in fit.space.free if role == "acceleration"]
+        line = acceleration_line(levels.levels, fit.models["acceleration"], fitted, data.time_unit) if fitted else None
         return {
             **attrs.asdict(levels, recurse=False),
+            "in_test": lives_in_test(data, fit),
+            "acceleration_line": line,
             "figures": [probability, life_stress, *summary["figures"], residuals],
             "warnings": [*self._doubts(data, fit, summary["life"]), *levels.cautions],
         }

@@ -5,11 +5,12 @@ from typing import Any
 
 import attrs
 import numpy as np
+from scipy import special
 
 from agewise.data import Quantity, describe_conditions
 from agewise.figures import ResultTable
 from agewise.figures.table import Cell
-from agewise.fitting import percent
+from agewise.fitting import Level, percent
 from agewise.models import LifeDistribution, LogLocationScale
 from agewise.study.findings import LifeAt
 from agewise.study.presentation.models import WORKING_DIGITS, in_words, model_tables
@@ -29,6 +30,58 @@ def levels_table(levels: Sequence[Any], title: str = "Each level on its own") ->
     ]
     header = ["Stress", "Units", "Failures", *map(in_words, names)]
     return ResultTable(title, header, rows, notes, section="checks", brief=True)
+
+
+def in_test_table(findings: Any) -> ResultTable:
+    """The parameters at each stress of the test, under those in use."""
+    rows: list[list[Cell]] = []
+    names: list[str] = []
+    if findings.in_test and findings.distribution:
+        names = [name for name, each in findings.distribution.parameters.items() if each.value is not None]
+        in_use = ("Use", findings.use, 1, findings.distribution)
+        in_test = [("Test", each.stress, each.acceleration_factor, each.distribution) for each in findings.in_test]
+        for place, stress, factor, life in (in_use, *in_test):
+            values = [Quantity(life[name].value, life[name].unit) for name in names]
+            rows.append([place, describe_conditions(stress), factor, *values])
+    header = ["", "Stress", "Factor", *map(in_words, names)]
+    note = "Every time in use is the factor times that in the test."
+    return ResultTable("The distribution in use and in the test", header, rows, note, digits=WORKING_DIGITS)
+
+
+def line_tables(line: Any) -> Iterator[ResultTable]:
+    """The points and the constants of an `AccelerationLine`."""
+    if line is None:
+        return
+    rows = [[describe_conditions(each.stress), each.life, *each.x.values(), each.y] for each in line.points]
+    header = ["Stress", "Its own life", *(f"x of the {in_words(name).lower()}" for name in line.slopes), "y"]
+    note = (
+        "A level's own life is exp(μ), where ln life has a location μ, and otherwise its median. x is what a parameter "
+        "multiplies in ln life, by the acceleration model's formula, and y is ln life less any part of that formula "
+        "that was not fitted."
+    )
+    yield ResultTable("The points of the acceleration line", header, rows, note, section="checks", digits=6)
+    slopes = [f"Slope: {in_words(name).lower()}" for name in line.slopes]
+    note = (
+        "The line is y = intercept + slope × x, by least squares. It counts every level alike, so it differs from the "
+        "fit to all units together, on which the answer rests."
+    )
+    row = [line.intercept, *line.slopes.values(), line.correlation]
+    header = ["Intercept", *slopes, "Correlation"]
+    yield ResultTable("The acceleration line", header, [row], note, section="checks", digits=WORKING_DIGITS)
+
+
+def chi_square_table(findings: Any, level: Level) -> Iterator[ResultTable]:
+    """The total hazard that sets a bound of that name, or one from no failures."""
+    if findings.interval in ("chi-square", "zero-failure"):
+        freedom = 2 * findings.failures + 2
+        quantile = float(special.chdtri(freedom, 1 - level.each_side))
+        header = ["Failures r", "2r + 2", f"χ² that {percent(level.each_side)} lie below", "Half of it"]
+        note = (
+            "At the lower bound, the units' values of −ln R at the ages that they reached in use add up to that half. "
+            "At an estimate they add up to r."
+        )
+        row = [findings.failures, freedom, quantile, quantile / 2]
+        yield ResultTable("The bound by χ²", header, [row], note, section="bounds", digits=WORKING_DIGITS)
 
 
 def quantile_table(life: LifeDistribution, lives: Sequence[LifeAt]) -> Iterator[ResultTable]:

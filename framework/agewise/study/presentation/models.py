@@ -53,8 +53,8 @@ def _value_in_words(model: Model, name: str) -> str:
     unit = Quantity(0.0, unit_in_words(model, model.unit_of(name)))
     symbol = str(unit).removeprefix("0")
     if prior := priors_of(model).get(name):
-        return f"with a prior of {prior.low:.8g} to {prior.high:.8g}{symbol}"
-    return f"= {model.values()[name]:.8g}{symbol}"
+        return f"with a prior of {with_digits(prior.low, 8)} to {with_digits(prior.high, 8)}{symbol}"
+    return f"= {with_digits(float(model.values()[name]), 8)}{symbol}"
 
 
 def _parts(model: Model) -> list[Model]:

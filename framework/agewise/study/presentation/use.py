@@ -105,8 +105,9 @@ def hypotheses_table(tests: Mapping[str, RatioTest | None], title: str = "Tests"
 
 
 def factors_table(model: AccelerationModel, use: Conditions, tested: Conditions, title: str = "") -> ResultTable:
-    """The acceleration factor at each of some stresses, which are arrays, over the stress in use."""
+    """The acceleration factor at a stress, or at each of some that are arrays, over the stress in use."""
     model, in_use = model.bound(use)
+    tested = {name: Quantity(np.atleast_1d(each.value), each.unit) for name, each in tested.items()}
     count = max((np.size(each.value) for each in tested.values()), default=0)
     stresses = [shown(use), *(pick(shown(tested), index) for index in range(count if count <= MOST_LEVELS else 0))]
     log_rate_in_use = float(model.evaluate("log_rate", *in_use))

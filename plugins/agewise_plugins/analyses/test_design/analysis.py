@@ -6,7 +6,7 @@ import numpy as np
 
 from agewise import Caution, StudyError, at
 from agewise.data import Array, Conditions, Quantity, Threshold, describe_conditions
-from agewise.figures import Axis, Figure, Series
+from agewise.figures import Axis, Figure, ResultTable, Series
 from agewise.fitting import percent, process_about, simulated_errors
 from agewise.models import (
     POSITIVE,
@@ -17,12 +17,13 @@ from agewise.models import (
     LifeDistribution,
     Trajectory,
 )
-from agewise.study import Analysis, bound_to, model_cautions, replicates_setting, setting
+from agewise.study import Analysis, bound_to, model_cautions, model_tables, replicates_setting, setting
 from agewise_plugins.analyses.test_design.degradation import DegradationValues
 from agewise_plugins.analyses.test_design.findings import DesignFindings, Precision
 from agewise_plugins.analyses.test_design.lives import LifeValues
 from agewise_plugins.analyses.test_design.plans import Plan, PlanningValues
 from agewise_plugins.analyses.test_design.proposals import Proposer
+from agewise_plugins.analyses.test_design.tables import design_tables
 from agewise_plugins.analyses.test_design.variation import Spread, in_unit, population_of
 
 _OF_READINGS = ("trajectory", "threshold", "process", "random", "noise", "response", "readings", "reading_times")
@@ -35,7 +36,7 @@ class Stage:
     """One level or step of a proposed plan."""
 
     stress: Conditions = setting(help="Its stresses.")
-    samples: int | None = setting(None, least=1, domain=_UNITS, help="Its units, at constant stress.")
+    samples: int | None = setting(None, least=1, domain=_UNITS, help="Its units, at constant stress.", label="Units")
     duration: Quantity | None = setting(None, domain=POSITIVE, help="Its length. By default, the test's.")
 
 
@@ -68,9 +69,11 @@ class TestDesign(Analysis[DesignFindings]):
     noise: Quantity | None = setting(None, domain=POSITIVE, help="With `random`: a reading's standard deviation.")
     response: Literal["log"] | None = setting(None, help="The trajectory is of the logarithm of the readings.")
     acceleration: AccelerationModel = setting(help="The model that you expect, with every parameter.")
-    use: Conditions = setting(help="The stresses in use.")
-    limit: Conditions = setting({}, help="The harshest stresses that keep the failure mechanism: the operating limit.")
-    samples: int | None = setting(None, least=2, domain=_UNITS, help="How many units in all.")
+    use: Conditions = setting(help="The stresses in use.", label="Stresses in use")
+    limit: Conditions = setting(
+        {}, help="The harshest stresses that keep the failure mechanism: the operating limit.", label="Operating limit"
+    )
+    samples: int | None = setting(None, least=2, domain=_UNITS, help="How many units in all.", label="Units")
     duration: Quantity | None = setting(None, domain=POSITIVE, help="How long the test may last.")
     loading: Literal["constant", "step"] = setting("constant", help="Each unit at one level, or all through every one.")
     rule: Literal["compromise", "optimal", "liu-li"] | None = setting(
@@ -83,7 +86,12 @@ class TestDesign(Analysis[DesignFindings]):
     )
     reading_times: tuple[Quantity, ...] = setting((), least=0, help="Or when to read, from the start of the test.")
     known: tuple[str, ...] = setting((), help="The parameters that will be given in the analysis, rather than fitted.")
-    life_at: float = setting(0.9, domain=PROBABILITY, help="The reliability whose life is to be found.")
+    life_at: float = setting(
+        0.9,
+        domain=PROBABILITY,
+        help="The reliability whose life is to be found.",
+        label="Fraction that survives the life",
+    )
     replicates: int | None = replicates_setting("How many tests to simulate.")
     seed: int = setting(0, least=0, help="Of the simulation.")
     time_unit: str | None = setting(None, help="The unit of times in the result. By default, the duration's.")
@@ -108,6 +116,14 @@ class TestDesign(Analysis[DesignFindings]):
             round_steps=self.distribution is None,
         )
         return self._assessed(proposer.propose(self.rule or "compromise", self.levels or 3), values)
+
+    def tables(self, findings: DesignFindings) -> list[ResultTable]:
+        model = bound_to(self.acceleration, {"use": self.use, "limit": self.limit}).known()
+        models = {"Life": self.distribution, "Trajectory": self.trajectory, "Process": self.process}
+        return [
+            *design_tables(findings, self.confidence, self.seed),
+            *model_tables({**models, "Acceleration": model}, brief=False),
+        ]
 
     def _planning_values(self, duration_unit: str) -> PlanningValues:
         unit = Quantity(1, self.time_unit or duration_unit).unit
@@ -227,6 +243,7 @@ class TestDesign(Analysis[DesignFindings]):
             lowest_ratio=lowest if lowest < np.inf else None,
             highest_ratio=highest if highest < np.inf else None,
             large_sample_error=float(np.linalg.norm(life.gradient(fit))),
+            tests=len(errors),
         )
         return DesignFindings(
             time_unit=values.time_unit,

@@ -1,4 +1,5 @@
 import abc
+import math
 from collections.abc import Mapping
 
 import attrs
@@ -73,6 +74,8 @@ class Precision:
     highest_ratio: float | None
     large_sample_error: float
     """The standard error of ln life, by the expected information."""
+    tests: int
+    """How many were simulated."""
 
 
 @attrs.frozen(kw_only=True)
@@ -93,11 +96,17 @@ class DesignFindings(Findings):
             action = "Then hold them" if index and self.loading == "step" else f"Test {each.samples} units"
             sentences.append(f"{action} at {describe_conditions(each.stress)} for {each.duration}{each.in_words()}.")
         precision = self.precision
-        lowest = format_number(precision.lowest_ratio) if precision.lowest_ratio else "0"
-        highest = format_number(precision.highest_ratio) if precision.highest_ratio else "∞"
+        lowest = _ratio(precision.lowest_ratio) if precision.lowest_ratio else "0"
+        highest = _ratio(precision.highest_ratio) if precision.highest_ratio else "∞"
         return [
             *sentences,
             f"In {percent(level.confidence)} of such tests, the estimate of the life that "
             f"{percent(precision.reliability)} survive is {lowest} to {highest} times the truth.",
             f"The chance of ending with no estimate is {round(100 * self.chance_of_no_estimate, 1):g} %.",
         ]
+
+
+def _ratio(ratio: float) -> str:
+    """A simulated one, with two digits of its distance from 1."""
+    places = 1 - math.floor(math.log10(min(abs(ratio - 1), ratio) or 1))
+    return format_number(round(ratio, places))

@@ -9,10 +9,10 @@ import numpy as np
 
 from agewise import Caution, NotEstimableError, StudyError
 from agewise.data import Array, Conditions, LifeData, Quantity, Table, shown
-from agewise.figures import Axis, Figure, Series
+from agewise.figures import Axis, Figure, ResultTable, Series
 from agewise.fitting import Clock, Estimate, Level
 from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, LifeDistribution
-from agewise.study import Analysis, ModelEstimate, bound_to, model_cautions, setting
+from agewise.study import Analysis, ModelEstimate, bound_to, factors_table, model_cautions, model_tables, setting
 from agewise_plugins.analyses.test_plan.assurance import (
     Inputs,
     OpenInputError,
@@ -34,6 +34,7 @@ from agewise_plugins.analyses.test_plan.rules import (
     fewest_units,
     survival_shown,
 )
+from agewise_plugins.analyses.test_plan.tables import plan_table, working_table
 from agewise_plugins.analyses.test_plan.verdict import judge
 
 _NOTICEABLY_LONGER = 1.01  # times the life: a duration that was only rounded up draws no warning
@@ -64,17 +65,17 @@ class TestPlan(Analysis[PlanFindings]):
     __test__ = False  # pytest would otherwise collect it from any test module that imports it
 
     name = "test-plan"
-    life: Quantity = setting(domain=POSITIVE, help="The life to be shown, in use.")
+    life: Quantity = setting(domain=POSITIVE, help="The life to be shown, in use.", label="Required life")
     rule: Literal["distribution", "mttf", "experience"] = setting("distribution", help="Which multiplier.")
     distribution: LifeDistribution | None = setting(None, help="The life distribution, with its shape.")
-    samples: int | None = setting(None, least=1, help="How many units.")
+    samples: int | None = setting(None, least=1, help="How many units.", label="Units")
     duration: Quantity | None = setting(None, domain=POSITIVE, help="How long each is tested.")
     reliability: float | None = setting(None, domain=PROBABILITY, help="The fraction that must survive the life.")
     confidence: float | None = setting(None, domain=PROBABILITY, help="How sure a pass is to make you.")  # type: ignore[assignment]
     failures_allowed: int = setting(0, least=0, help="The most failures with which the test still passes.")
     acceleration: AccelerationModel | None = setting(None, help="The model, with its parameters.")
-    use: Conditions = setting({}, help="The stresses in use.")
-    test: Conditions = setting({}, help="The stresses in the test.")
+    use: Conditions = setting({}, help="The stresses in use.", label="Stresses in use")
+    test: Conditions = setting({}, help="The stresses in the test.", label="Stresses in the test")
     acceleration_factor: float | None = setting(None, domain=POSITIVE, help="The factor itself, in place of a model.")
     time_unit: str | None = setting(None, help="The unit of times in the result. By default, the duration's or life's.")
     data: Table | None = setting(None, holds="lives", help="The finished test, as life data.")
@@ -134,6 +135,18 @@ class TestPlan(Analysis[PlanFindings]):
             warnings=cautions,
         )
 
+    def tables(self, findings: PlanFindings) -> list[ResultTable]:
+        plain = self.compute()  # the working takes every input as exact
+        plan = _plan_of(plain)
+        model, _ = self._acceleration()
+        product = self._product(self._shape(plain.time_unit), plan.reliability)
+        return [
+            plan_table(findings),
+            *model_tables({"Acceleration": model}, brief=False),
+            *([factors_table(model, self.use, self.test)] if model else []),
+            working_table(plain, plan, None if self.rule == "experience" else product),
+        ]
+
     def with_uncertain_inputs(self, findings: PlanFindings, at_level: Callable[[Level], PlanFindings]) -> PlanFindings:
         """With the duration, and any verdict, that allow for them."""
         is_certain = not any(each.lower or each.upper for each in (findings.life_in_test, *findings.shape.values()))
@@ -159,13 +172,7 @@ class TestPlan(Analysis[PlanFindings]):
 
     def _assured(self, plain: PlanFindings, inputs: Inputs) -> dict[str, Any]:
         """The fields of the findings that are averaged over some uncertain inputs."""
-        plan = Plan(
-            samples=int(plain.samples.value or 0),
-            multiplier=plain.time_multiplier.value or 0,
-            reliability=plain.reliability.value,
-            confidence=plain.confidence.value or 0,
-            failures_allowed=self.failures_allowed,
-        )
+        plan = _plan_of(plain)
         product = self._product(inputs.distribution, plan.reliability)
         multiplier = assured_multiplier(plan, product, inputs.speeds)
         duration = Estimate(multiplier * (plain.life_in_test.value or 0), unit=plain.time_unit)
@@ -271,6 +278,16 @@ class TestPlan(Analysis[PlanFindings]):
         planned = {name: Quantity(np.full(levels, each.value), each.unit) for name, each in self.test.items()}
         clock = Clock.at(model, self.use, planned | dict(data.history.levels))
         return np.exp(clock.fitted_rates)[data.history.level_of_row]
+
+
+def _plan_of(findings: PlanFindings) -> Plan:
+    return Plan(
+        samples=int(findings.samples.value or 0),
+        multiplier=findings.time_multiplier.value or 0,
+        reliability=findings.reliability.value,
+        confidence=findings.confidence.value or 0,
+        failures_allowed=findings.failures_allowed,
+    )
 
 
 def _shape_of(distribution: LifeDistribution | None) -> dict[str, Estimate]:
