@@ -1,6 +1,7 @@
 """The contract for degradation processes: how a path wanders about its trajectory."""
 
 import abc
+import re
 from typing import Any, ClassVar, Self
 
 import attrs
@@ -9,6 +10,7 @@ import numpy as np
 from agewise.data.arrays import Array
 from agewise.data.groups import Groups
 from agewise.models.model import Model
+from agewise.models.trajectory import Trajectory
 
 
 @attrs.frozen(eq=False)
@@ -36,6 +38,9 @@ class DegradationProcess(Model):
 
     only_rises: ClassVar[bool] = False
     """Whether every increment is positive."""
+
+    fitted_about: Trajectory | None = attrs.field(default=None, init=False, eq=False, repr=False)
+    """For one that was fitted, its trajectory, which says what Λ and the readings are measured in."""
 
     @abc.abstractmethod
     def log_density(self, change: Array, mean: Array, span: Array) -> Array:
@@ -77,6 +82,23 @@ class DegradationProcess(Model):
     def spans_clock_time(self) -> bool:
         """Whether its Λ is that of the time on the clock, whatever the stress, rather than of effective age."""
         return False
+
+    def unit_of(self, name: str, reading: str = "") -> str:
+        """The unit that a parameter's value is in. About a trajectory in τ^q, Λ is in the q-th power of time."""
+        if (trajectory := self.fitted_about) is None:
+            return super().unit_of(name, reading)
+        is_logarithmic = trajectory.fitted_to and trajectory.fitted_to[1]
+        unit = super().unit_of(name, "" if is_logarithmic else reading)
+        power_of_span = self.per_time().get(name, 0)
+        power_of_time = trajectory.per_time().get(trajectory.form.amplitude or "", 0)
+        if not (unit and power_of_span) or power_of_time == 1:
+            return unit
+        if trajectory.form.amplitude is None:
+            return ""  # Λ is then itself a change in the reading, which no declared unit allows for
+        per_time = re.sub(r"\^[\w.]+$", "", unit)
+        if power_of_time == 0:
+            return per_time.removesuffix(str(self.time_unit)).removesuffix("1/").removesuffix("/")
+        return f"{per_time}^{power_of_span * power_of_time:.4g}".removesuffix("^1")
 
     def reading_variance(self) -> Array | float:
         """The variance of the error in one reading."""

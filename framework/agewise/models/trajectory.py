@@ -71,6 +71,10 @@ class Trajectory(Model):
             )
         return self.with_values({"fitted_to": (unit or was, logarithmic)})
 
+    def unit_of(self, name: str, reading: str = "") -> str:
+        """The unit that a parameter's value is in. The logarithm of a reading has none."""
+        return super().unit_of(name, "" if self.fitted_to and self.fitted_to[1] else reading)
+
     @property
     def form(self) -> Form:
         """Found once for each class and set of options."""

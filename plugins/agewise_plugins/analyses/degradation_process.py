@@ -70,7 +70,7 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
         if threshold.change and not threshold.change.unit and trajectory.form.offset in trajectory.free():
             trajectory = trajectory.with_values({str(trajectory.form.offset): 0.0})
         trajectory = trajectory.known().in_time_unit(unit).for_readings("", logarithmic=threshold.logarithmic)
-        process = process_about(trajectory, process.known(), unit)
+        process = process_about(trajectory, process.known(), unit).with_values({"fitted_about": trajectory})
         life = PassageLife.of(trajectory, process, settled(threshold, trajectory, 1, 1), np.ravel(trajectory.start()))
         clock = {"acceleration": models[0].known()} if (models := self.accelerations()) else {}
         nothing = Likelihood(

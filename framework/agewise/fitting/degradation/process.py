@@ -179,10 +179,10 @@ def _with_life(fit: Fit, timeline: Timeline, pooled: Pooled, threshold: Threshol
             f"The path of {timeline.readings.named(beyond)} starts at or beyond the threshold. Check the threshold, "
             "or leave such units out with exclude = { unit = [...] } under data."
         )
+    models = {**fit.space.models, PROCESS: fit.space.models[PROCESS].with_values({"fitted_about": fit.models[ROLE]})}
     if offset := _free_offset(timeline.trajectory):
-        trajectory = fit.space.models[ROLE].with_values({offset: starts.mean()})
-        space = attrs.evolve(fit.space, models={**fit.space.models, ROLE: trajectory})
-        fit = attrs.evolve(fit, likelihood=attrs.evolve(fit.likelihood, space=space))
+        models[ROLE] = models[ROLE].with_values({offset: starts.mean()})
+    fit = attrs.evolve(fit, likelihood=attrs.evolve(fit.likelihood, space=attrs.evolve(fit.space, models=models)))
     life = PassageLife.of(fit.models[ROLE], fit.models[PROCESS], threshold, starts)
 
     def law(models: Models) -> PassageLife:
