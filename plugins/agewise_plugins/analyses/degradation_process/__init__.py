@@ -1,0 +1,5 @@
+"""Life as the first passage of a random path."""
+
+from agewise_plugins.analyses.degradation_process.analysis import ProcessAnalysis, ProcessFindings
+
+__all__ = ["ProcessAnalysis", "ProcessFindings"]

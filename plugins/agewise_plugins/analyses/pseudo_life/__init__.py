@@ -1,0 +1,5 @@
+"""Life from each unit's own curve, extended to the threshold."""
+
+from agewise_plugins.analyses.pseudo_life.analysis import PseudoLife, PseudoLifeFindings, UnitLife
+
+__all__ = ["PseudoLife", "PseudoLifeFindings", "UnitLife"]
