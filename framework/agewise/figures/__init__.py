@@ -2,6 +2,6 @@
 
 from agewise.figures.figure import Axis, Figure, Series, stress_axis
 from agewise.figures.readings import paths_figure
-from agewise.figures.table import ResultTable
+from agewise.figures.table import Cell, ResultTable
 
-__all__ = ["Axis", "Figure", "ResultTable", "Series", "paths_figure", "stress_axis"]
+__all__ = ["Axis", "Cell", "Figure", "ResultTable", "Series", "paths_figure", "stress_axis"]
