@@ -1,29 +1,40 @@
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import attrs
 import numpy as np
 
 from agewise import Caution, StudyError, at
 from agewise.data import Array, Conditions, Quantity, describe_conditions, shown
-from agewise.figures import Axis, Figure, Series
+from agewise.figures import Axis, Figure, ResultTable, Series
 from agewise.fitting import Estimate
-from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, LifeDistribution, root_near
-from agewise.study import Analysis, LifeAt, ReliabilityAt, model_cautions, setting
-from agewise_plugins.analyses.system.findings import FactorAt, PartShare, SystemAt, SystemFindings, WeibullLine
-
-_PLOTTED = np.arange(1, 100) / 100
+from agewise.models import POSITIVE, PROBABILITY, AccelerationModel, LifeDistribution
+from agewise.study import Analysis, LifeAt, ModelEstimate, ReliabilityAt, model_cautions, setting
+from agewise_plugins.analyses.system.findings import (
+    FactorAt,
+    PartModels,
+    PartShare,
+    SystemAt,
+    SystemFindings,
+    WeibullLine,
+)
+from agewise_plugins.analyses.system.series import InSeries
+from agewise_plugins.analyses.system.tables import system_tables
 
 
 @attrs.frozen(kw_only=True)
 class Part:
     """One kind of part."""
 
-    name: str = setting(help="What it is called.")
+    name: str = setting(help="What it is called.", label="Part")
     quantity: int = setting(1, least=1, help="How many the system has.")
-    distribution: LifeDistribution = setting(help="Its life, with every parameter.")
-    acceleration: AccelerationModel = setting("arrhenius", help="Its model, with every parameter, if a stress moves.")
-    reference: Conditions = setting({}, help="The stresses at which it has that life. By default, its fit's or `use`.")
+    distribution: LifeDistribution = setting(help="Its life, with every parameter.", label="Life distribution")
+    acceleration: AccelerationModel = setting(
+        "arrhenius", help="Its model, with every parameter, if a stress moves.", label="Acceleration model"
+    )
+    reference: Conditions = setting(
+        {}, help="The stresses at which it has that life. By default, its fit's or `use`.", label="Its life holds at"
+    )
 
 
 @attrs.frozen
@@ -35,26 +46,6 @@ class _Unmoved(AccelerationModel):
 
     def log_rate(self) -> Array:
         return np.zeros(())
-
-
-@attrs.frozen(eq=False)
-class _Series:
-    """Parts at one stress, each with the distribution that it has there."""
-
-    parts: Sequence[Part]
-    lives: Sequence[LifeDistribution]
-
-    def hazards(self, time: Array) -> Array:
-        """Each kind of part's cumulative hazard."""
-        pairs = zip(self.parts, self.lives, strict=True)
-        return np.array([-part.quantity * life.evaluate("log_reliability", time) for part, life in pairs])
-
-    def life(self, reliability: Array) -> Array:
-        guess = min(abs(life.life(0.3)) for life in self.lives)
-        wanted = np.log(-np.log(reliability))
-        return np.exp(
-            root_near(lambda x: np.log(self.hazards(np.exp(x)).sum(axis=0)) - wanted, np.log(guess) + 0 * wanted, 200)
-        )
 
 
 @attrs.frozen(kw_only=True)
@@ -71,23 +62,32 @@ class System(Analysis[SystemFindings]):
     """
 
     name = "system"
-    components: tuple[Part, ...] = setting(holds="parts", help="The parts: a list, or a table of data.")
-    use: Conditions = setting({}, help="The stresses in use, if there is a test or a part's life holds at others.")
-    test: tuple[Conditions, ...] = setting((), help="The stresses in the test, or a list of several.")
-    life_at: tuple[float, ...] = setting((0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give the life at.")
-    reliability_at: tuple[Quantity, ...] = setting((), least=0, help="Times to give the reliability at.")
-    time_unit: str | None = setting(None, help="The unit of times in the result. By default, the first part's.")
+    components: tuple[Part, ...] = setting(holds="parts", help="The parts: a list, or a table of data.", label="Parts")
+    use: Conditions = setting(
+        {}, help="The stresses in use, if there is a test or a part's life holds at others.", label="Stresses in use"
+    )
+    test: tuple[Conditions, ...] = setting(
+        (), help="The stresses in the test, or a list of several.", label="Stresses in the test"
+    )
+    life_at: tuple[float, ...] = setting(
+        (0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give the life at.", label="Fractions that are to survive"
+    )
+    reliability_at: tuple[Quantity, ...] = setting(
+        (), least=0, help="Times to give the reliability at.", label="Times to give the reliability for"
+    )
+    time_unit: str | None = setting(
+        None, help="The unit of times in the result. By default, the first part's.", label="Unit of time"
+    )
 
     def compute(self) -> SystemFindings:
         names = [part.name for part in self.components]
         if not names or len(set(names)) < len(names):
             raise StudyError("components must list at least one part, and no name twice. Give each a name of its own.")
-        given = [part.distribution.time_unit for part in self.components]
-        unit = Quantity(1, self.time_unit or next(filter(None, given), "")).unit
+        unit = Quantity(1, self.time_unit or next(iter(self._units_given()), "")).unit
         parts, cautions = [], []
         for part in self.components:
             with at(f"components, {part.name}"):
-                parts.append(ready := self._in_use(part, unit, any(given)))
+                parts.append(ready := self._in_use(part, unit))
                 found = model_cautions(ready.acceleration, self.use, *self.test, time_unit=unit)
                 cautions += [attrs.evolve(each, message=f"{part.name}: {each.message}") for each in found]
         read = {stress.name for part in parts for stress in part.acceleration.inputs()}
@@ -109,15 +109,24 @@ class System(Analysis[SystemFindings]):
             use=use,
             test=tests[0] if tests else None,
             further_tests=tuple(tests[1:]),
+            parts=tuple(map(self._as_given, parts)),
             figures=[functools.partial(self._figure, parts, stress) for stress in (self.use, *self.test[:3])],
             warnings=cautions,
         )
 
-    def _in_use(self, part: Part, unit: str, others_have_units: bool) -> Part:
-        """With its models checked, and its distribution at the use stress."""
+    def tables(self, findings: SystemFindings) -> Iterable[ResultTable]:
+        parts = [self._in_use(part, findings.time_unit) for part in self.components]
+        return system_tables(findings, [self._series(parts, stress)[0] for stress in (self.use, *self.test)])
+
+    def _units_given(self) -> list[str]:
+        """The units of time of those parts whose lives have one."""
+        return [unit for part in self.components if (unit := part.distribution.time_unit)]
+
+    def _in_use(self, part: Part, unit: str) -> Part:
+        """With its models checked, its `reference` filled in, and its distribution at the use stress."""
         life = part.distribution.known()
         model = self._model(part)
-        if others_have_units and life.time_unit is None:
+        if life.time_unit is None and self._units_given():
             raise StudyError(f'Its life has no unit, but other parts\' have. Give it one, as in "50 {unit}".')
         reference = {**self.use, **(part.reference or life.fitted_at or {})}
         if life.fitted_at and not np.isclose(model.factor(reference, {**reference, **life.fitted_at}), 1):
@@ -126,7 +135,18 @@ class System(Analysis[SystemFindings]):
                 "Remove `reference`."
             )
         life = life.in_time_unit(unit).stretched(model.factor(self.use, reference))
-        return attrs.evolve(part, distribution=life, acceleration=model)
+        return attrs.evolve(part, distribution=life, acceleration=model, reference=reference)
+
+    def _as_given(self, part: Part) -> PartModels:
+        """The models of a part that `_in_use` gave, with its life back at its reference."""
+        model = part.acceleration
+        return PartModels(
+            name=part.name,
+            quantity=part.quantity,
+            stress=shown(part.reference),
+            distribution=ModelEstimate.of(part.distribution.stretched(1 / model.factor(self.use, part.reference))),
+            acceleration=None if isinstance(model, _Unmoved) else ModelEstimate.of(model),
+        )
 
     def _model(self, part: Part) -> AccelerationModel:
         """A part's acceleration model. It needs none if there is no test, and its life is given at `use`."""
@@ -139,9 +159,10 @@ class System(Analysis[SystemFindings]):
             return _Unmoved()
         return part.acceleration.bind(self.use).known()
 
-    def _series(self, parts: Sequence[Part], stress: Conditions) -> tuple[_Series, list[float]]:
+    def _series(self, parts: Sequence[Part], stress: Conditions) -> tuple[InSeries, list[float]]:
         factors = [part.acceleration.factor(self.use, stress) for part in parts]
-        return _Series(parts, [p.distribution.stretched(1 / f) for p, f in zip(parts, factors, strict=True)]), factors
+        lives = [part.distribution.stretched(1 / factor) for part, factor in zip(parts, factors, strict=True)]
+        return InSeries([part.quantity for part in parts], lives), factors
 
     def _figure(self, parts: Sequence[Part], stress: Conditions, findings: SystemFindings) -> Figure:
         series = self._series(parts, stress)[0]
@@ -173,12 +194,14 @@ class System(Analysis[SystemFindings]):
             np.prod([life.reliability(t) ** p.quantity for p, life in zip(parts, series.lives, strict=True)])
             for t in times
         ]
+        line = series.weibull_line(unit)
         return SystemAt(
             stress=shown(stress),
             characteristic_life=Estimate(characteristic, unit=unit),
             acceleration_factor=Estimate((use.characteristic_life.value or 0) / characteristic) if use else None,
             weakest=parts[int(hazards.argmax())].name,
-            weibull=_line(series.life(1 - _PLOTTED), unit),
+            weibull=line,
+            scale_ratio=_scale_ratio(use.weibull if use else None, line),
             life=tuple(LifeAt(life, unit=unit, reliability=r) for life, r in zip(lives, self.life_at, strict=True)),
             factors=tuple(
                 FactorAt((mild.value or 0) / life if life else None, reliability=mild.reliability)
@@ -199,10 +222,7 @@ class System(Analysis[SystemFindings]):
         )
 
 
-def _line(lives: Array, unit: str) -> WeibullLine | None:
-    if not lives.all():
-        return None
-    x, y = np.log(lives), np.log(-np.log1p(-_PLOTTED))
-    slope, intercept = np.polyfit(x, y, 1)
-    scale = Estimate(np.exp(-intercept / slope), unit=unit)
-    return WeibullLine(shape=Estimate(slope), scale=scale, correlation=min(float(np.corrcoef(x, y)[0, 1]), 1.0))
+def _scale_ratio(in_use: WeibullLine | None, in_test: WeibullLine | None) -> Estimate | None:
+    if in_use and in_test and in_use.scale.value and in_test.scale.value:
+        return Estimate(in_use.scale.value / in_test.scale.value)
+    return None

@@ -2,7 +2,18 @@ import attrs
 
 from agewise.data import Conditions, Quantity, describe_conditions
 from agewise.fitting import Estimate, Level, percent
-from agewise.study import Findings, LifeAt, ReliabilityAt
+from agewise.study import Findings, LifeAt, ModelEstimate, ReliabilityAt
+
+
+@attrs.frozen(kw_only=True)
+class PartModels:
+    """A part as it was given. Its distribution holds at `stress`."""
+
+    name: str
+    quantity: int
+    stress: Conditions
+    distribution: ModelEstimate
+    acceleration: ModelEstimate | None
 
 
 @attrs.frozen(kw_only=True)
@@ -45,6 +56,8 @@ class SystemAt:
     factors: tuple[FactorAt, ...]
     reliability: tuple[ReliabilityAt, ...]
     components: tuple[PartShare, ...]
+    scale_ratio: Estimate | None = None
+    """Tang et al.'s factor: the scale of the Weibull line in use, over that of this one."""
 
 
 @attrs.frozen(kw_only=True)
@@ -56,6 +69,12 @@ class SystemFindings(Findings):
     use: SystemAt
     test: SystemAt | None
     further_tests: tuple[SystemAt, ...]
+    parts: tuple[PartModels, ...] = ()
+
+    @property
+    def at_each_stress(self) -> list[SystemAt]:
+        """In use, and then in each test."""
+        return [each for each in (self.use, self.test, *self.further_tests) if each]
 
     def answer(self, level: Level) -> list[str]:
         subject = f"At {describe_conditions(self.use.stress)}, the" if self.use.stress else "The"
