@@ -1,4 +1,5 @@
 import functools
+from collections.abc import Iterable
 from typing import Literal
 
 import attrs
@@ -6,6 +7,7 @@ import numpy as np
 
 from agewise import StudyError, at
 from agewise.data import Conditions, Quantity, Record, Table, describe_conditions, shown
+from agewise.figures import ResultTable
 from agewise.fitting import Estimate
 from agewise.models import POSITIVE, PROBABILITY, AccelerationModel
 from agewise.study import Analysis, ModelEstimate, bound_to, model_cautions, setting
@@ -14,6 +16,7 @@ from agewise_plugins.analyses.climate.figures import cycle_figure, record_figure
 from agewise_plugins.analyses.climate.findings import ClimateFindings, Cycle, PhaseShare
 from agewise_plugins.analyses.climate.mission import Mission, Phase, PhaseReader
 from agewise_plugins.analyses.climate.site import Site, in_celsius
+from agewise_plugins.analyses.climate.tables import ClimateTables
 
 _MOST_FIGURES = 4  # of records
 
@@ -33,31 +36,56 @@ class Climate(Analysis[ClimateFindings]):
     """
 
     name = "climate"
-    acceleration: AccelerationModel = setting(help="The model, with its parameters.")
-    data: Table | None = setting(None, holds="record", help="The record.")
-    gaps: Literal["skip", "hold"] = setting("skip", help='With "hold", each reading lasts until the next.')
-    use: Conditions = setting({}, help="Any stresses that are constant at the site, and so not in the record.")
-    mission: tuple[Phase, ...] = setting((), help="In place of `data`: phases, each with a share, and stress or data.")
-    envelope: float | None = setting(None, domain=PROBABILITY, help="Use a year that each hour stays under so often.")
-    test: Conditions = setting({}, help="The stresses of a test, to give its factor against the site.")
-    reference: Conditions = setting({}, help="The stresses at which `life` is known.")
-    life: Quantity | None = setting(None, domain=POSITIVE, help="The life there, to give the service life here.")
-    period: Quantity = setting("1 a", domain=POSITIVE, help="The length of the equivalent cycle.")
-    ramp: Quantity | None = setting(None, domain=POSITIVE, help='Each ramp of that cycle: "30 d", or "0.5 degC/d".')
-    time_unit: str | None = setting(None, help="The unit of times in the result. By default, that of `life`, or d.")
+    acceleration: AccelerationModel = setting(help="The model, with its parameters.", label="Acceleration model")
+    data: Table | None = setting(None, holds="record", help="The record.", label="Record")
+    gaps: Literal["skip", "hold"] = setting(
+        "skip", help='With "hold", each reading lasts until the next.', label="Gaps in the record"
+    )
+    use: Conditions = setting(
+        {},
+        help="Any stresses that are constant at the site, and so not in the record.",
+        label="Constant stresses at the site",
+    )
+    mission: tuple[Phase, ...] = setting(
+        (), help="In place of `data`: phases, each with a share, and stress or data.", label="Phases of the mission"
+    )
+    envelope: float | None = setting(
+        None,
+        domain=PROBABILITY,
+        help="Use a year that each hour stays under so often.",
+        label="Probability of the envelope",
+    )
+    test: Conditions = setting(
+        {}, help="The stresses of a test, to give its factor against the site.", label="Stresses in the test"
+    )
+    reference: Conditions = setting({}, help="The stresses at which `life` is known.", label="Reference stresses")
+    life: Quantity | None = setting(
+        None, domain=POSITIVE, help="The life there, to give the service life here.", label="Life at the reference"
+    )
+    period: Quantity = setting(
+        "1 a", domain=POSITIVE, help="The length of the equivalent cycle.", label="Period of the equivalent cycle"
+    )
+    ramp: Quantity | None = setting(
+        None,
+        domain=POSITIVE,
+        help='Each ramp of that cycle: "30 d", or "0.5 degC/d".',
+        label="Each ramp of the equivalent cycle",
+    )
+    time_unit: str | None = setting(
+        None, help="The unit of times in the result. By default, that of `life`, or d.", label="Unit of time"
+    )
 
     def compute(self) -> ClimateFindings:
         if bool(self.mission) == (self.data is not None):
             raise StudyError("Give either `data`, the record of one site, or a `mission` of several phases.")
-        fitted_at = self.life.fitted_at if self.life else None
-        if fitted_at and not self.reference:
-            return attrs.evolve(self, reference=fitted_at).compute()
-        if bool(self.reference) != bool(self.life):
+        if bool(self._reference) != bool(self.life):
             raise StudyError("`life` and `reference`, the stresses at which it is known, go together. Give both.")
         mission = self._mission()
         site, rate = mission.site, mission.site.mean_rate()
         unit = Quantity(1, self.time_unit or (self.life.unit if self.life else "d")).unit
-        life = self._life_at_mean(site, self.life, unit) / rate if self.life else None
+        reference_rate = self._reference_rate(site, self.life) if self.life else None
+        with at("life"):
+            life = float(self.life.to(unit) * reference_rate / rate) if self.life else None
         test_rate = site.model.factor(site.mean, {**self.use, **self.test}) if self.test else None
         cautions = [caution for record in mission.records for caution in record.cautions]
         cautions += model_cautions(site.model, site.stresses, time_unit=unit if self.life else "")
@@ -72,11 +100,26 @@ class Climate(Analysis[ClimateFindings]):
             acceleration_factor=Estimate(test_rate / rate) if test_rate else None,
             service_life=Estimate(life, unit=unit) if life else None,
             acceleration=ModelEstimate.of(site.model),
-            cycle=self._cycle(site, test_rate, unit),
+            cycle=self._cycle(site, test_rate, reference_rate, unit),
             phases=tuple(_share_of(mission, index, phase) for index, phase in enumerate(self.mission)),
             figures=[*figures, cycle_figure],
             warnings=cautions,
         )
+
+    def tables(self, findings: ClimateFindings) -> Iterable[ResultTable]:
+        return ClimateTables(
+            findings=findings,
+            mission=self._mission(),
+            reference={**self.use, **self._reference} if self.life else {},
+            life=self.life,
+            test={**self.use, **self.test} if self.test else {},
+            envelope=self.envelope,
+        )
+
+    @property
+    def _reference(self) -> Conditions:
+        """A life that is taken from another analysis brings its own."""
+        return self.reference or (self.life.fitted_at if self.life else None) or {}
 
     def _mission(self) -> Mission:
         """One record is a mission of one phase."""
@@ -86,7 +129,7 @@ class Climate(Analysis[ClimateFindings]):
 
     def _model(self, first: Phase) -> AccelerationModel:
         """Bound to the first conditions that name its stresses, or else to the record's columns."""
-        named = {"reference": self.reference, "test": self.test}
+        named = {"reference": self._reference, "test": self.test}
         if given := {name: {**self.use, **stresses} for name, stresses in named.items() if stresses}:
             return bound_to(self.acceleration, given).known()
         inputs = self.acceleration.inputs()
@@ -103,20 +146,18 @@ class Climate(Analysis[ClimateFindings]):
                 stresses[name] = Quantity(float(recorded.value.mean()), recorded.unit)
         return self.acceleration.bind(stresses).known()
 
-    def _life_at_mean(self, site: Site, life: Quantity, unit: str) -> float:
-        """The `life` at the reference, carried to the site's mean stresses."""
-        reference = {**self.use, **self.reference}
+    def _reference_rate(self, site: Site, life: Quantity) -> float:
+        """The rate of ageing at which `life` is known, relative to that at the site's mean stresses."""
+        reference = {**self.use, **self._reference}
         with at("reference"):
             if life.fitted_at and not np.isclose(site.model.factor(reference, {**reference, **life.fitted_at}), 1):
                 raise StudyError(f"`life` was found at {describe_conditions(life.fitted_at)}. Remove `reference`.")
-            factor = site.model.factor(site.mean, reference)
-        with at("life"):
-            return float(life.to(unit) * factor)
+            return float(site.model.factor(site.mean, reference))
 
-    def _cycle(self, site: Site, test_rate: float | None, unit: str) -> Cycle | None:
+    def _cycle(self, site: Site, test_rate: float | None, reference_rate: float | None, unit: str) -> Cycle | None:
         if not self.mission and "temperature" in site.stresses:
             unit_of_time = unit if Quantity(1, unit).kind == "time" else "d"
-            return equivalent_cycle(site, self.period, self.ramp, test_rate, unit_of_time)
+            return equivalent_cycle(site, self.period, self.ramp, test_rate, reference_rate, unit_of_time)
         if self.ramp:
             raise StudyError("`ramp` is for the equivalent cycle, which needs one record of temperature. Remove it.")
         return None

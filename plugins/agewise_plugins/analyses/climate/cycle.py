@@ -13,11 +13,17 @@ _LIKE_MONTHS = 0.15  # time steps that differ by less than this share count as e
 
 
 def equivalent_cycle(
-    site: Site, period: Quantity, ramp: Quantity | None, test_rate: float | None, unit: str
+    site: Site,
+    period: Quantity,
+    ramp: Quantity | None,
+    test_rate: float | None,
+    reference_rate: float | None,
+    unit: str,
 ) -> Cycle | None:
     """The record is split at its median, and each half is replaced by its equivalent temperature.
 
-    Each `ramp` takes half of its time from each dwell, so the period stays the same.
+    Each `ramp` takes half of its time from each dwell, so the period stays the same. The rates of the test and of
+    the reference are relative to the site's mean stresses, as its own are.
     """
     celsius = site.stresses["temperature"].value
     median = _median(celsius, site.shares)
@@ -34,8 +40,7 @@ def equivalent_cycle(
         raise StudyError(f"ramp: two ramps of {Quantity(ramp_time, unit)} leave no time to dwell. Make them faster.")
 
     ends = np.array([low.value, high.value])
-    rate_on_a_ramp = site.rate_at(np.interp(_NODES, (-1, 1), ends)) @ _WEIGHTS / 2
-    cycle_rate = (dwells @ site.rate_at(ends) + 2 * ramp_time * rate_on_a_ramp) / length
+    cycle_rate = (dwells @ site.rate_at(ends) + 2 * ramp_time * rate_on_a_ramp(site, low.value, high.value)) / length
     median_rate = site.rate_at(median)
     return Cycle(
         median=in_celsius(median),
@@ -46,7 +51,13 @@ def equivalent_cycle(
         ramp=Quantity(ramp_time, unit) if ramp else None,
         cycle_against_median=Estimate(cycle_rate / median_rate),
         test_against_median=Estimate(test_rate / median_rate) if test_rate else None,
+        median_against_reference=Estimate(median_rate / reference_rate) if reference_rate else None,
     )
+
+
+def rate_on_a_ramp(site: Site, low: float, high: float) -> float:
+    """The mean rate of ageing while the temperature goes evenly from `low` to `high`, in °C."""
+    return float(site.rate_at(np.interp(_NODES, (-1, 1), (low, high))) @ _WEIGHTS / 2)
 
 
 def _ramp_time(ramp: Quantity, swing: float, unit: str) -> float:

@@ -28,7 +28,9 @@ class Cycle:
     cycle_against_median: Estimate
     """Wang and Yao's AF₀."""
     test_against_median: Estimate | None
-    """Their AF₁."""
+    """Their AF₁, as they define it."""
+    median_against_reference: Estimate | None = None
+    """What their worked example calls AF₁. With no ramps, the service life is the life ÷ (AF₀ × this)."""
 
 
 @attrs.frozen(kw_only=True)

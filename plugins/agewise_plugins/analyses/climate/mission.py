@@ -17,10 +17,12 @@ from agewise_plugins.analyses.climate.site import Site
 class Phase:
     """Part of the year, at constant stresses or under a record."""
 
-    name: str | None = setting(None, help="What it is called.")
-    share: Quantity = setting(domain=POSITIVE, help='Of the year: 0.25, "25 %" or "3 month".')
-    stress: Conditions = setting({}, help="Its constant stresses.")
-    data: Table | None = setting(None, holds="record", help="Its record, for the stresses that vary.")
+    name: str | None = setting(None, help="What it is called.", label="Phase")
+    share: Quantity = setting(
+        domain=POSITIVE, help='Of the year: 0.25, "25 %" or "3 month".', label="Share of the year"
+    )
+    stress: Conditions = setting({}, help="Its constant stresses.", label="Constant stresses")
+    data: Table | None = setting(None, holds="record", help="Its record, for the stresses that vary.", label="Record")
 
 
 @attrs.frozen(eq=False)
@@ -32,16 +34,19 @@ class Mission:
     """The phase of each of the site's stresses."""
     records: Sequence[Record]
     """As they were read, before any envelope."""
+    hours: Array
+    """How long each of the site's stresses lasted, where a record has dates. Elsewhere it is NaN."""
 
     @classmethod
     def of(cls, phases: Sequence[Phase], places: Sequence[str], reader: "PhaseReader") -> Self:
         """`places` say where each phase stands in the study, for errors."""
-        stresses, shares, records = [], [], []
+        stresses, shares, records, durations = [], [], [], []
         for phase, place, share in zip(phases, places, _shares(phases), strict=True):
             with at(place):
                 own, hours, record = reader.read(phase)
             stresses.append(own)
             shares.append(share * hours / hours.sum())
+            durations.append(hours if record is not None and record.dated else np.full(len(hours), np.nan))
             if record is not None:
                 records.append(record)
         joined = {
@@ -49,7 +54,7 @@ class Mission:
             for name, unit in reader.units.items()
         }
         phase_of = np.repeat(np.arange(len(phases)), [len(each) for each in shares])
-        return cls(Site(reader.model, joined, np.concatenate(shares)), phase_of, records)
+        return cls(Site(reader.model, joined, np.concatenate(shares)), phase_of, records, np.concatenate(durations))
 
 
 @attrs.frozen
