@@ -11,6 +11,7 @@ from agewise.data.units import format_number
 from agewise.errors import Caution, StudyError
 from agewise.fitting import Clock, Fit, Level, Models, Target, percent
 from agewise.fitting.identifiability import ROLE
+from agewise.fitting.inference.rounding import with_digits
 from agewise.models import AccelerationModel
 from agewise.study.findings import LifeAt
 
@@ -121,9 +122,9 @@ def stress_cautions(
             f"the life that {percent(life.reliability)} survive": life.value or life.lower or 0.0 for life in lives
         }
         if times:
-            asked["the time asked for"] = max(times)
+            asked[f"the time asked for, {Quantity(max(times), time_unit)},"] = max(times)
         oldest = exposure.ages(np.exp(clock.fitted_rates)).max()
-        cautions += extrapolation(clock, oldest, asked, time_unit)
+        cautions += extrapolation(clock, oldest, asked)
         if clock.model:
             cautions += model_cautions(clock.model, clock.use, exposure.points, time_unit=time_unit)
             if spare := ignored_by(clock.model, clock.use):
@@ -135,7 +136,7 @@ def stress_cautions(
     return cautions
 
 
-def extrapolation(clock: Clock, oldest: float, asked: Mapping[str, float], time_unit: str) -> list[Caution]:
+def extrapolation(clock: Clock, oldest: float, asked: Mapping[str, float]) -> list[Caution]:
     """How far the use stress is from the tested ones, and the times `asked` from the `oldest` effective age."""
     outside, sentences = [], []
     tested = shown(clock.points)
@@ -150,12 +151,12 @@ def extrapolation(clock: Clock, oldest: float, asked: Mapping[str, float], time_
         nearest = int(np.argmin(np.abs(rates)))
         sentences.append(
             f"{'; '.join(outside)}. At the nearest tested stress, {describe_conditions(pick(clock.points, nearest))}, "
-            f"the model has ageing {format_number(np.exp(abs(rates[nearest])))} times "
+            f"the model has ageing {with_digits(np.exp(abs(rates[nearest])), 3)} times "
             f"{'faster' if rates[nearest] >= 0 else 'slower'} than in use"
         )
     if asked and (longest := max(asked.items(), key=lambda item: item[1]))[1] > oldest * (1 + 1e-9):
         sentences.append(
-            f"{longest[0]}, {Quantity(longest[1], time_unit)}, is {longest[1] / oldest:.3g} times the greatest "
+            f"{longest[0]} is {longest[1] / oldest:.3g} times the greatest "
             f"age that any unit reached{', counted at the use stress' if clock.model else ''}"
         )
     message = " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)
