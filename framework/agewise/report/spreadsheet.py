@@ -57,6 +57,7 @@ def _field(cell: Any) -> str:
         return repr(cell)
     text = "" if cell is None else harmless(cell)
     is_converted = _LIKE_A_NUMBER.fullmatch(text) and not _PLAIN_INTEGER.fullmatch(text)
+    is_run = _FORMULA.match(text)
     # Where Excel splits at semicolons, a formula could also start after one.
     text = re.sub(r"([;\t\n])(?=[\s\"]*[=+\-@])", r"\1'", text)
-    return f"'{text}" if _FORMULA.match(text) or is_converted else text
+    return f"'{text}" if is_run or is_converted else text

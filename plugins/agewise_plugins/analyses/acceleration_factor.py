@@ -105,7 +105,7 @@ class AccelerationFactor(Analysis[FactorFindings]):
             "Time in the test = life ÷ factor": findings.duration,
             f"The {(findings.solved_for or '').replace('_', ' ')} that gives the factor": findings.test_stress,
         }
-        rows = [[words, estimate] for words, estimate in figures.items() if estimate]
+        rows = [(words, estimate) for words, estimate in figures.items() if estimate]
         return [
             ResultTable("Answers", ["Figure", "Value"], rows, section="answer"),
             *model_tables({"Acceleration": findings.acceleration}),

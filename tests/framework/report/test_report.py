@@ -146,7 +146,7 @@ def test_in_a_browser(nasty, tmp_path):
 
 
 def test_a_wide_table_is_printed_in_parts_with_no_number_cut():
-    cells = [f"{number},234 [1,000, {number},999]" for number in range(1, 8)]
+    cells = [f"{number},230 (1,000 to {number},990)" for number in range(1, 8)]
     console = Console(file=io.StringIO(), width=80)
     print_tables([TextTable("wide", ["unit", *"abcdefg"], [["first", *cells]])], console)
     printed = console.file.getvalue()

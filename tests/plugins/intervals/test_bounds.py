@@ -113,7 +113,9 @@ def test_an_interval_that_does_not_apply_is_refused():
 
 
 def test_many_failures_need_no_simulation():
-    found = analyse("life-test", data=values(time=LIVES, count=[100] * 6), distribution="weibull")
+    found = analyse(
+        "life-test", data=values(time=1000 * np.random.default_rng(0).weibull(2, 600)), distribution="weibull"
+    )
     assert (found.interval, codes(found)) == ("likelihood", set())
 
 

@@ -1,6 +1,6 @@
 """A design's levels, its precision and the rules that it keeps."""
 
-from agewise.data import describe_conditions
+from agewise.data import Quantity, describe_conditions
 from agewise.figures import ResultTable
 from agewise.fitting import percent
 from agewise_plugins.analyses.test_design.findings import DesignFindings
@@ -50,7 +50,7 @@ def _levels(findings: DesignFindings) -> ResultTable:
 
 def _precision(findings: DesignFindings, confidence: float, seed: int) -> ResultTable:
     precision, tail = findings.precision, percent((1 - confidence) / 2)
-    rows = [
+    rows: list[list[str | float | Quantity | None]] = [
         [f"The life that {percent(precision.reliability)} survive, by the planning values", precision.life],
         [f"Estimate ÷ that life, with {tail} of the tests below", precision.lowest_ratio],
         [f"Estimate ÷ that life, with {tail} of the tests above", precision.highest_ratio],
