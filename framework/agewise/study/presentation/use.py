@@ -1,5 +1,6 @@
 """The tables that every analysis of a life in use shares: its answers, its candidates, its tests and its last steps."""
 
+import functools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -42,11 +43,14 @@ def _lives(prediction: Prediction, unit: str) -> Iterator[list[Cell]]:
         yield [f"Reliability for {Quantity(share.time, unit)}{where}", share]
 
 
-def _further(findings: UseFindings) -> Iterator[list[Cell]]:
-    def answers(name: str) -> Sequence[Any]:
-        field = getattr(findings, name) if is_ours(findings, name) else None
-        return field if isinstance(field, tuple) else [] if field is None else [field]
+def _answers(findings: UseFindings, name: str) -> Sequence[Any]:
+    """Those to one of the further questions, which has none if it was not asked."""
+    field = getattr(findings, name) if is_ours(findings, name) else None
+    return field if isinstance(field, tuple) else [] if field is None else [field]
 
+
+def _further(findings: UseFindings) -> Iterator[list[Cell]]:
+    answers = functools.partial(_answers, findings)
     where, unit = at_stress(findings.use), findings.time_unit
     yield from ([f"Mean life{where}", each] for each in answers("mean_life"))
     yield from ([f"Failure rate at an age of {Quantity(each.time, unit)}", each] for each in answers("failure_rate"))
@@ -126,13 +130,27 @@ def last_steps_table(law: LifeDistribution, findings: UseFindings) -> ResultTabl
     unit = findings.time_unit
     times = [(f"The life that {percent(each.reliability)} survive", each.value) for each in findings.life if each.value]
     times += [("A time that was asked for", each.time) for each in findings.reliability]
+    notes = ["A life is the time t at which R(t) has fallen to the fraction that is to survive."]
+    if findings.interval == "posterior":
+        notes.append("Each parameter and each answer is a posterior median of its own, so they agree only nearly.")
+    if _answers(findings, "mean_life"):
+        notes.append("The mean life is the area under R(t).")
+    if rates := _answers(findings, "failure_rate"):
+        times += [("An age at which the failure rate is wanted", each.time) for each in rates]
+        notes.append("The failure rate is the slope of −ln R(t).")
+    if remaining := _answers(findings, "remaining_life"):
+        age = findings.survived.to(unit)  # type: ignore[union-attr]
+        further = [each.value for each in remaining] + [
+            each.time for each in _answers(findings, "remaining_reliability")
+        ]
+        times += [("The age survived", age), *(("That age and a further time", age + each) for each in further if each)]
+        notes.append("Of the survivors, the fraction that lasts a further time is R then over R at the age survived.")
     rows: list[list[Cell]] = []
     for words, time in times:
         log_surviving = float(law.evaluate("log_reliability", np.float64(time)))
         rows.append([words, Quantity(time, unit), -log_surviving, np.exp(log_surviving)])
-    note = "A life is the time t at which R(t) has fallen to the fraction that is to survive."
-    header = ["", "t", "−ln R(t)", "R(t)"]
-    return ResultTable(f"From the model to the answer{at_stress(findings.use)}", header, rows, [note], digits=6)
+    title = f"From the model to the answer{at_stress(findings.use)}"
+    return ResultTable(title, ["", "t", "−ln R(t)", "R(t)"], rows, " ".join(notes), digits=WORKING_DIGITS)
 
 
 def units_left_table(units: Sequence[UnitLeft]) -> ResultTable:
