@@ -43,11 +43,16 @@ class Regression:
         return ResultTable(title, header, rows, [*notes, *fit], digits=[6, 6, 3, 3, 2])
 
 
-def least_squares(response: ArrayLike, design: ArrayLike, weights: ArrayLike = 1.0) -> Any:
-    """The statsmodels fit of a response on the columns of a design matrix."""
+def least_squares(response: ArrayLike, design: ArrayLike, weights: ArrayLike = 1.0, *, absorbed: int = 0) -> Any:
+    """The statsmodels fit of a response on the columns of a design matrix.
+
+    `absorbed` counts the means of groups that were first taken out of both, each of which costs a degree of freedom.
+    """
     from statsmodels.regression.linear_model import WLS
 
-    return WLS(np.asarray(response, float), np.asarray(design, float), weights=weights).fit()
+    model = WLS(np.asarray(response, float), np.asarray(design, float), weights=weights)
+    model.df_resid -= absorbed
+    return model.fit()
 
 
 def regress(response: ArrayLike, intercept: str, terms: Mapping[str, ArrayLike]) -> Regression:
