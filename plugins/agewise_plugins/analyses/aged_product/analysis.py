@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Literal
 
 import attrs
@@ -6,13 +7,15 @@ from scipy import special
 
 from agewise import Caution, NotEstimableError, StudyError
 from agewise.data import Array, Quantity, Readings, Table, Threshold
-from agewise.figures import Axis, Figure, paths_figure
+from agewise.figures import Axis, Figure, ResultTable, paths_figure
 from agewise.fitting import Estimate, Fit, Method, Models, Target, crossing, estimate, settled
 from agewise.models import POSITIVE, PROBABILITY, Trajectory
 from agewise.study import Analysis, Contender, LifeAt, ModelEstimate, choose, setting
-from agewise_plugins.analyses.aged_product.estimators import Ageing, joint, on_one_clock, two_stage
-from agewise_plugins.analyses.aged_product.findings import AgedFindings, AgedUnit, Alternative
+from agewise_plugins.analyses.aged_product.estimators import Ageing, joint, on_one_clock, two_stage, with_own_intercept
+from agewise_plugins.analyses.aged_product.findings import AgedFindings, AgedUnit
 from agewise_plugins.analyses.aged_product.remaining import remaining_lives
+from agewise_plugins.analyses.aged_product.tables import aged_tables, regression_tables
+from agewise_plugins.analyses.aged_product.working import beside, by_unit
 
 _STEP = 1e-3  # of a central difference, in standard errors
 
@@ -42,23 +45,39 @@ class AgedProduct(Analysis[AgedFindings]):
     """
 
     name = "aged-product"
-    data: Table = setting(holds="readings", help="The readings: unit, time from new, and value.")
-    test_start: Quantity = setting(domain=POSITIVE, help="The age at which the test began. A reading then is natural.")
+    data: Table = setting(holds="readings", help="The readings: unit, time from new, and value.", label="Readings")
+    test_start: Quantity = setting(
+        domain=POSITIVE,
+        help="The age at which the test began. A reading then is natural.",
+        label="Age at the start of the test",
+    )
     estimator: Literal["joint", "two-stage"] = setting("joint", help="How the factor is estimated.")
     trajectory: tuple[Trajectory, ...] = setting("power", help="A trajectory, or a list to set side by side.")
     threshold: Threshold | None = setting(None, help="For each unit's life: a level, { lower, upper } or { change }.")
-    remaining: bool = setting(False, help="Also give each unit's remaining life, from its last reading.")
-    life_at: tuple[float, ...] = setting((0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give that at.")
+    remaining: bool = setting(
+        False, help="Also give each unit's remaining life, from its last reading.", label="Give the remaining lives"
+    )
+    life_at: tuple[float, ...] = setting(
+        (0.9, 0.5), domain=PROBABILITY, help="Reliabilities to give that at.", label="Chances for any remaining life"
+    )
     duration: Quantity | None = setting(
-        None, domain=POSITIVE, help="The test's length. By default, to its last reading."
+        None, domain=POSITIVE, help="The test's length. By default, to its last reading.", label="Duration of the test"
     )
-    time_unit: str | None = setting(None, help="The unit of times in the result. By default, the data's.")
+    time_unit: str | None = setting(
+        None, help="The unit of times in the result. By default, the data's.", label="Unit of time"
+    )
     interval: Literal["auto", "wald", "likelihood"] = setting(
-        "auto", help="For the joint factor: from how units differ, or from the noise alone."
+        "auto",
+        help="For the joint factor: from how units differ, or from the noise alone.",
+        label="Method of the bounds",
     )
-    criterion: Literal["aicc", "aic", "bic"] = setting("aicc", help="How trajectories are ranked.")
+    criterion: Literal["aicc", "aic", "bic"] = setting(
+        "aicc", help="How trajectories are ranked.", label="Criterion among trajectories"
+    )
     bounds_from: Literal["close", "best"] = setting(
-        "close", help="Whether bounds span the close trajectories, or are the best one's."
+        "close",
+        help="Whether bounds span the close trajectories, or are the best one's.",
+        label="Trajectories that the bounds span",
     )
 
     def compute(self) -> AgedFindings:
@@ -81,9 +100,11 @@ class AgedProduct(Analysis[AgedFindings]):
         best = choice.best
         bounds = self._bounds(best)
         factor = bounds.factor
-        equivalent = [each and start + each * duration for each in (factor.value, factor.lower, factor.upper)]
+        stands_for = [each and each * duration for each in (factor.value, factor.lower, factor.upper)]
+        equivalent = [each and start + each for each in stands_for]
         cautions = [*bounds.cautions, *_life_cautions(best, start + best.factor * duration)]
-        comparison = [_beside(each, best, start, duration, unit) for each in alternatives]
+        comparison = [beside(each, best, start, duration, unit) for each in alternatives]
+        working = next(row for row, each in zip(comparison, alternatives, strict=True) if each is best)
         return AgedFindings(
             time_unit=unit,
             estimator=self.estimator,
@@ -95,9 +116,25 @@ class AgedProduct(Analysis[AgedFindings]):
             units=_units(best, self._lives(best, bounds.fit), self._remaining(best, bounds.fit)),
             comparison=tuple(comparison) if len(comparison) > 1 else (),
             candidates=choice.candidates,
+            test_start=Quantity(start, unit),
+            duration=Quantity(float(duration), unit),
+            test_stands_for=Estimate(*stands_for, unit=unit, domain=POSITIVE),
+            natural_rate=working.natural_rate,
+            accelerated_rate=working.accelerated_rate,
+            mean_life=working.mean_life,
+            unit_fits=working.unit_fits,
             figures=[lambda _: self._figure(readings, tested, start, best)],
             warnings=[*cautions, *choice.cautions, *readings.cautions],
         )
+
+    def tables(self, findings: AgedFindings) -> Iterator[ResultTable]:
+        yield from aged_tables(findings, self.criterion)
+        if self.estimator == "two-stage":
+            readings = Readings.from_table(self.data, time_unit=self.time_unit)
+            tested = self._tested(readings, findings.test_start.value)
+            in_storage = findings.trajectory.model  # with the mean shape, so what is free is each unit's own
+            in_test = with_own_intercept(in_storage)
+            yield from regression_tables(findings, readings, tested, in_storage.free(), in_test.free())
 
     def _tested(self, readings: Readings, start: float) -> Array:
         """Which readings were taken in the test."""
@@ -188,7 +225,6 @@ def _settled(threshold: Threshold, ageing: Ageing) -> Threshold:
 
 def _units(ageing: Ageing, lives: dict[str, Estimate], remaining: list[tuple[LifeAt, ...]]) -> tuple[AgedUnit, ...]:
     readings = ageing.paths.timeline.readings
-    paths = ModelEstimate.of_rows(ageing.paths.each, len(readings.names), readings.value_unit)
     return tuple(
         AgedUnit(
             unit=name,
@@ -196,7 +232,7 @@ def _units(ageing: Ageing, lives: dict[str, Estimate], remaining: list[tuple[Lif
             trajectory=path,
             remaining_life=left,
         )
-        for name, path, left in zip(readings.names, paths, remaining, strict=True)
+        for (name, path), left in zip(by_unit(ageing.paths).items(), remaining, strict=True)
     )
 
 
@@ -208,18 +244,3 @@ def _life_cautions(ageing: Ageing, age_reached: float) -> list[Caution]:
         message = f"Lives lie up to {max(far):.3g} times beyond the age reached, and rest on the trajectory."
         cautions.append(Caution("extrapolation", message))
     return cautions
-
-
-def _beside(other: Ageing, best: Ageing, start: float, duration: float, unit: str) -> Alternative:
-    """One trajectory's answers against the best one's."""
-    equivalent_life = start + other.factor * duration
-    comparable = np.isfinite(other.mean_life) and 0 < best.mean_life < np.inf
-    return Alternative(
-        trajectory=other.paths.each.name,
-        acceleration_factor=other.factor,
-        factor_difference=other.factor / best.factor - 1,
-        equivalent_life=Quantity(equivalent_life, unit),
-        equivalent_life_difference=equivalent_life / (start + best.factor * duration) - 1,
-        mean_life=Quantity(other.mean_life, unit) if np.isfinite(other.mean_life) else None,
-        mean_life_difference=other.mean_life / best.mean_life - 1 if comparable else None,
-    )

@@ -33,6 +33,10 @@ class Ageing:
     """Of natural ageing."""
     lives: dict[str, float]
     """Each unit's, in natural time."""
+    first_fits: Paths | None = None
+    """For the two-stage estimator, the natural paths while each still had a shape of its own."""
+    in_test: Paths | None = None
+    """For that estimator, the curves in the test."""
 
     @property
     def mean_life(self) -> float:
@@ -64,12 +68,10 @@ def two_stage(
     """
     rate, _ = pace(trajectory)
     natural = readings.take(~tested)
-    first_fits = fit_paths(Timeline.of(natural, trajectory)).each.values()
-    shape = {name: float(first_fits[name].mean()) for name in shape_parameters(trajectory)}
-    blank = trajectory.with_values(dict.fromkeys(trajectory.parameters()))
-    intercepts = dict.fromkeys(blank.parameters().keys() - {*shape_parameters(blank), *blank.per_time()})
+    first_fits = fit_paths(Timeline.of(natural, trajectory))
+    shape = {name: float(first_fits.each.values()[name].mean()) for name in shape_parameters(trajectory)}
     stored = fit_paths(Timeline.of(natural, trajectory.with_values(shape)))
-    in_test = fit_paths(Timeline.of(readings.take(tested), trajectory.with_values(shape | intercepts)))
+    in_test = fit_paths(Timeline.of(readings.take(tested), with_own_intercept(trajectory.with_values(shape))))
 
     factor = float(np.mean(in_test.each.values()[rate]) / np.mean(stored.each.values()[rate]))
     message = f"The mean {rate} must be fitted, and have one sign in storage and in the test. Check the trajectory."
@@ -87,7 +89,15 @@ def two_stage(
             lives[unit] = min(start, natural_lives.get(unit, start))
     parameters = stored.parameters + in_test.parameters + len(shape) + 2  # with a noise for each stage
     log_likelihood = stored.log_likelihood + in_test.log_likelihood
-    return Contender(Ageing(factor, stored, lives), log_likelihood, parameters, len(readings.time))
+    return Contender(Ageing(factor, stored, lives, first_fits, in_test), log_likelihood, parameters, len(readings.time))
+
+
+def with_own_intercept(trajectory: Trajectory) -> Trajectory:
+    """The trajectory for the test's curves. A given initial value is that of storage, so it is fitted again."""
+    blank = trajectory.with_values(dict.fromkeys(trajectory.parameters()))
+    return trajectory.with_values(
+        dict.fromkeys(blank.parameters().keys() - {*shape_parameters(blank), *blank.per_time()})
+    )
 
 
 def _lives(paths: Paths, natural: Paths, threshold: Threshold | None) -> dict[str, float]:

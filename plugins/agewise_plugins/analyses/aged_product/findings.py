@@ -14,6 +14,24 @@ class AgedUnit(UnitLeft):
 
 
 @attrs.frozen(kw_only=True)
+class UnitFits:
+    """One unit's working, as Xu et al. set it out. The fits and the rates are those of the two-stage estimator."""
+
+    unit: str
+    first_fit: ModelEstimate | None
+    """In storage, with a shape of its own."""
+    corrected_fit: ModelEstimate | None
+    """In storage, with the mean shape."""
+    accelerated_fit: ModelEstimate | None
+    natural_rate: Quantity | None
+    accelerated_rate: Quantity | None
+    life_from_test: Quantity | None
+    """In natural time, from the start of the test."""
+    life: Quantity | None
+    """In natural time, from new."""
+
+
+@attrs.frozen(kw_only=True)
 class Alternative:
     """One trajectory's answers, and how far each is from the best trajectory's, as a fraction of that."""
 
@@ -24,6 +42,10 @@ class Alternative:
     equivalent_life_difference: float
     mean_life: Quantity | None
     mean_life_difference: float | None
+    test_stands_for: Quantity
+    natural_rate: Quantity | None
+    accelerated_rate: Quantity | None
+    unit_fits: tuple[UnitFits, ...]
 
 
 @attrs.frozen(kw_only=True)
@@ -40,13 +62,24 @@ class AgedFindings(Findings):
     units: tuple[AgedUnit, ...]
     comparison: tuple[Alternative, ...]
     candidates: tuple[Candidate, ...]
+    test_start: Quantity
+    duration: Quantity
+    test_stands_for: Estimate
+    """The factor times the test's duration."""
+    natural_rate: Quantity | None
+    """The mean of the units', under the two-stage estimator."""
+    accelerated_rate: Quantity | None
+    mean_life: Quantity | None
+    unit_fits: tuple[UnitFits, ...]
 
     def answer(self, level: Level) -> list[str]:
         sentences = [
             f"The acceleration factor is {self.acceleration_factor.in_words(level)}.",
             f"Storage and the test together stand for {self.equivalent_life.in_words(level)}.",
         ]
-        if lives := [unit.life for unit in self.units if unit.life.value]:
-            first = min(lives, key=lambda life: life.value or 0)
-            sentences.append(f"On its fitted path, the first unit reaches the threshold at {first.in_words(level)}.")
+        if failing := [unit for unit in self.units if unit.life.value]:
+            first = min(failing, key=lambda unit: unit.life.value or 0)
+            sentences.append(
+                f"On its fitted path, unit {first.unit} reaches the threshold first, at {first.life.in_words(level)}."
+            )
         return sentences + UnitLeft.in_words(self.units, level)
