@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 import attrs
@@ -6,10 +7,13 @@ from scipy import special
 
 from agewise import Caution, NotEstimableError, StudyError
 from agewise.data import Array, Quantity
+from agewise.figures import ResultTable
 from agewise.fitting import Estimate, Paths, Target, Timeline, fit_paths, pace, percent, shape_parameters
 from agewise.models import POSITIVE, Trajectory
-from agewise.study import Comparison, Sides, setting
-from agewise_plugins.analyses.verification.findings import VerificationFindings
+from agewise.study import Comparison, ModelEstimate, Sides, setting
+from agewise_plugins.analyses.unit_paths import value_of
+from agewise_plugins.analyses.verification.findings import Precision, UnitRate, VerificationFindings
+from agewise_plugins.analyses.verification.tables import verification_tables
 
 
 @attrs.frozen(kw_only=True)
@@ -23,11 +27,15 @@ class Verification(Comparison[VerificationFindings]):
     """
 
     name = "verification"
-    predicted: float | None = setting(None, domain=POSITIVE, help="The factor to be verified.")
-    tolerance: float = setting(0.05, domain=POSITIVE, help="The greatest relative error that passes.")
+    predicted: float | None = setting(
+        None, domain=POSITIVE, help="The factor to be verified.", label="Predicted factor"
+    )
+    tolerance: float = setting(
+        0.05, domain=POSITIVE, help="The greatest relative error that passes.", label="Tolerance of the relative error"
+    )
     trajectory: Trajectory = setting("linear", help="A trajectory with one rate. Any exponent is common to all units.")
     duration: Quantity | None = setting(
-        None, domain=POSITIVE, help="The test's length. By default, its last reading's."
+        None, domain=POSITIVE, help="The test's length. By default, its last reading's.", label="Duration of the test"
     )
 
     def compute(self) -> VerificationFindings:
@@ -42,7 +50,7 @@ class Verification(Comparison[VerificationFindings]):
                 "The natural and the accelerated readings drift in opposite directions, so there is no factor "
                 "between them. Check the mechanism, or add natural readings until their trend shows."
             )
-        factor, cautions = self._factor(paths, sides)
+        factor, precision, cautions = self._factor(paths, sides)
         unit, value = sides.both.time_unit, factor.value or 0.0
         duration = self.duration.to(unit) if self.duration else sides.accelerated.time.max()
         error = abs(value / self.predicted - 1) if self.predicted else None
@@ -54,7 +62,7 @@ class Verification(Comparison[VerificationFindings]):
             )
             cautions.append(Caution("wide-interval", message))
         life = (number and number * duration for number in (factor.value, factor.lower, factor.upper))
-        rate_unit = paths.each.unit_of(name, sides.both.value_unit)
+        units = _units(paths, sides, name)
         return VerificationFindings(
             time_unit=unit,
             verdict=None if error is None else "verified" if error <= self.tolerance else "not-verified",
@@ -63,13 +71,24 @@ class Verification(Comparison[VerificationFindings]):
             relative_error=error,
             tolerance=self.tolerance,
             equivalent_life=Estimate(*life, unit=unit, domain=POSITIVE),
-            natural_rate=Quantity(slow, rate_unit),
-            accelerated_rate=Quantity(fast, rate_unit),
+            natural_rate=Quantity(slow, units[0].rate.unit),
+            accelerated_rate=Quantity(fast, units[0].rate.unit),
+            duration=Quantity(float(duration), unit),
+            predicted_life=Quantity(float(self.predicted * duration), unit) if self.predicted else None,
+            trajectory=ModelEstimate.of(paths.models["trajectory"], reading_unit=sides.both.value_unit),
+            units=units,
+            interval="fieller" if precision else "none",
+            precision=precision,
             figures=[lambda _: sides.figure(value)],
             warnings=[*cautions, *sides.both.cautions],
         )
 
-    def _factor(self, paths: Paths, sides: Sides) -> tuple[Estimate, list[Caution]]:
+    def tables(self, findings: VerificationFindings) -> Iterable[ResultTable]:
+        return verification_tables(findings, self.sides_read(least=2), self.trajectory)
+
+    def _factor(self, paths: Paths, sides: Sides) -> tuple[Estimate, Precision | None, list[Caution]]:
+        """The observed factor with its bounds, and what those are made from."""
+
         def log_factor(each: Trajectory) -> Any:
             name, power = pace(each)
             slow, fast = (rates.mean(axis=-1) for rates in _by_side(each.values()[name], sides))
@@ -79,18 +98,46 @@ class Verification(Comparison[VerificationFindings]):
         centre = float(log_factor(paths.own(paths.models))[0])
         variances, freedom, cautions = _uncertainty(paths, sides, name)
         if not freedom > 0:
-            return Estimate(np.exp(centre)), cautions
+            return Estimate(np.exp(centre)), None, cautions
         quantile = special.stdtrit(freedom, self.level.each_side)
         slow, fast = quantile**2 * variances
         # Fieller: the multiples m of the observed ratio for which (1 − m)² ≤ t²·(fast + m²·slow).
         root = np.sqrt(max(slow + fast - slow * fast, 0))
         reach = np.abs(np.log([max(1 - fast, 0) / (1 + root), (1 + root) / np.float64(max(1 - slow, 0))])) / power
+        from_shape = None
         if shape_parameters(self.trajectory):
             fit = paths.between_units() if len(sides.both.units) > 2 else paths.fit()
             gradient = Target(lambda models: log_factor(paths.own(models))).gradient(fit)
-            reach = np.hypot(reach, special.stdtrit(fit.freedom, self.level.each_side) * np.linalg.norm(gradient))
+            from_shape = float(special.stdtrit(fit.freedom, self.level.each_side) * np.linalg.norm(gradient))
+            reach = np.hypot(reach, from_shape)
         lower, upper = np.exp(centre + reach * [-1, 1])
-        return Estimate(np.exp(centre), lower, upper if self.sides == "both" else None, domain=POSITIVE), cautions
+        factor = Estimate(np.exp(centre), lower, upper if self.sides == "both" else None, domain=POSITIVE)
+        natural_error, accelerated_error = np.sqrt(variances).tolist()
+        precision = Precision(
+            natural_error=natural_error,
+            accelerated_error=accelerated_error,
+            degrees_of_freedom=float(freedom),
+            quantile=float(quantile),
+            from_shape=from_shape,
+        )
+        return factor, precision, cautions
+
+
+def _units(paths: Paths, sides: Sides, rate: str) -> tuple[UnitRate, ...]:
+    """The natural units, and then the accelerated ones. `rate` names the trajectory's parameter."""
+    names, reading_unit = (*sides.natural.names, *sides.accelerated.names), sides.both.value_unit
+    rows = ModelEstimate.of_rows(paths.each, len(names), reading_unit)
+    starts = np.broadcast_to(np.ravel(paths.each.start()), len(names)).tolist()
+    return tuple(
+        UnitRate(
+            side="natural" if is_natural else "accelerated",
+            unit=name,
+            rate=value_of(path, rate),
+            initial=Quantity(start, reading_unit) if np.isfinite(start) else None,
+            trajectory=path,
+        )
+        for name, is_natural, path, start in zip(names, sides.is_natural, rows, starts, strict=True)
+    )
 
 
 def _by_side(values: Array, sides: Sides) -> tuple[Array, Array]:

@@ -2,7 +2,31 @@ import attrs
 
 from agewise.data import Quantity, format_number
 from agewise.fitting import Estimate, Level, percent
-from agewise.study import Findings
+from agewise.study import Findings, ModelEstimate
+
+
+@attrs.frozen(kw_only=True)
+class UnitRate:
+    """One unit's least-squares path. Its `side` is "natural" or "accelerated"."""
+
+    side: str
+    unit: str
+    rate: Quantity
+    initial: Quantity | None
+    """The path's reading at time 0, if it has one."""
+    trajectory: ModelEstimate
+
+
+@attrs.frozen(kw_only=True)
+class Precision:
+    """What Fieller's interval is made from. Each error is that of a side's mean rate, as a fraction of it."""
+
+    natural_error: float
+    accelerated_error: float
+    degrees_of_freedom: float
+    quantile: float
+    from_shape: float | None
+    """How far the error of a fitted shape, such as an exponent, moves ln factor at the same confidence."""
 
 
 @attrs.frozen(kw_only=True)
@@ -18,6 +42,14 @@ class VerificationFindings(Findings):
     equivalent_life: Estimate
     natural_rate: Quantity
     accelerated_rate: Quantity
+    duration: Quantity
+    predicted_life: Quantity | None
+    """The time in storage that the test stands for by the predicted factor."""
+    trajectory: ModelEstimate
+    """What the units share."""
+    units: tuple[UnitRate, ...]
+    interval: str
+    precision: Precision | None
 
     def answer(self, level: Level) -> list[str]:
         found = [
