@@ -11,7 +11,8 @@ _BLOCK = 16  # pairs within a block this small are summed directly
 class DistanceCorrelation(ConsistencyMetric):
     """How far one series determines the other, in any way. Székely's measure, and Tang et al.'s second metric.
 
-        score² = mean(A·B) / √(mean(A²) · mean(B²)),  with A and B the double-centred distances
+        score² = mean(A·B) / √(mean(A²) · mean(B²)),
+        with A and B each series' table of distances |xᵢ − xⱼ|, centred to a mean of 0 in every row and column
 
     It is blind to direction: two opposite trends score 1.
     """

@@ -9,10 +9,10 @@ from agewise.models import POSITIVE, ConsistencyMetric, parameter
 class GrayRelationalGrade(ConsistencyMetric):
     """How close two series stay, reading by reading.
 
-        r = (min Δ + resolution · max Δ) / (Δ + resolution · max Δ),   score = mean of r
+        r = (min Δ + resolution · max Δ) / (Δ + resolution · max Δ),   score = mean of r,
+        with Δ the gap between paired readings, whose least and greatest are taken over all units
 
-    Δ is the gap between paired readings, and its least and greatest are taken over all units. With the customary
-    resolution, r is never below 1/3, so unrelated series still score well above 0.
+    With the customary resolution, r is never below 1/3, so unrelated series still score well above 0.
     """
 
     name = "gray-relational-grade"
@@ -31,7 +31,8 @@ class GrayRelationalGrade(ConsistencyMetric):
 class GrayRelationalEntropy(GrayRelationalGrade):
     """How evenly close two series are. Tang et al.'s first metric.
 
-        p = r / Σ r,   score = −Σ p ln p ÷ ln n
+        r = (min Δ + resolution · max Δ) / (Δ + resolution · max Δ),   p = r / Σ r,   score = −Σ p ln p ÷ ln n,
+        with Δ the gap in each of the n pairs of readings, whose least and greatest are taken over all units
 
     r is the coefficient of "gray-relational-grade". It varies so little that nearly anything, pure noise included,
     scores above 0.95: compare the score with that of the shuffled readings.

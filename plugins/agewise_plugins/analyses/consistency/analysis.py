@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Literal
 
 import attrs
@@ -6,10 +7,13 @@ from scipy import special
 
 from agewise import Caution, NotEstimableError
 from agewise.data import Array, Groups, Quantity, Readings
+from agewise.figures import ResultTable
 from agewise.fitting import Paths, Timeline, fit_paths, shape_parameters
 from agewise.models import ConsistencyMetric, Trajectory
 from agewise.study import Comparison, Sides, replicates_setting, setting
 from agewise_plugins.analyses.consistency.findings import ConsistencyFindings, Score, ShapeTest, Trend
+from agewise_plugins.analyses.consistency.tables import consistency_tables, series_tables
+from agewise_plugins.analyses.least_squares import least_squares
 
 _SIGNIFICANT = 0.05
 _POOLED = 0.25  # the two sides share one scatter unless a test at this level rejects that
@@ -31,13 +35,19 @@ class Consistency(Comparison[ConsistencyFindings]):
     name = "consistency"
     metrics: tuple[ConsistencyMetric, ...] = setting("auto", help='A list of metrics, or "auto" for all.')
     normalize: Literal["initial", "range", "none"] = setting(
-        "initial", help="For the metrics: subtract each first reading, scale each series from 0 to 1, or neither."
+        "initial",
+        help="For the metrics: subtract each first reading, scale each series from 0 to 1, or neither.",
+        label="How the series are normalized",
     )
-    trajectory: Trajectory = setting("power", help="The shape to test. Each unit has its own initial value and rate.")
+    trajectory: Trajectory = setting(
+        "power",
+        help="The shape to test. Each unit has its own initial value and rate.",
+        label="Trajectory whose shape is tested",
+    )
     replicates: int | None = replicates_setting(
         "How many shuffles. By default 200, or fewer of a long series.", least=1
     )
-    seed: int = setting(0, least=0, help="Of the shuffles.")
+    seed: int = setting(0, least=0, help="Of the shuffles.", label="Seed of the shuffles")
 
     def compute(self) -> ConsistencyFindings:
         sides = self.sides_read(least=3)
@@ -55,24 +65,39 @@ class Consistency(Comparison[ConsistencyFindings]):
                 verdict, grounds = "inconsistent", f"the two sides' curves differ in shape (p = {shape.p_value:.2g})"
             elif shape:
                 grounds += f", and their curves do not differ in shape (p = {shape.p_value:.2g})"
+        reference, tested = _paired_sides(sides)
+        shuffles = self.replicates or int(np.clip(2e5 // tested.size, 2, 200))
         return ConsistencyFindings(
             time_unit=sides.both.time_unit,
             verdict=verdict,
             grounds=grounds,
             trends=trends,
             shape_test=shape,
-            metrics=self._scores(sides),
+            metrics=self._scores(sides.accelerated.names, reference, tested, shuffles),
+            shuffles=shuffles,
             figures=[lambda _: sides.figure()],
             warnings=[*cautions, *sides.both.cautions],
         )
 
+    def tables(self, findings: ConsistencyFindings) -> Iterator[ResultTable]:
+        yield from consistency_tables(findings, [metric.known() for metric in self.metrics])
+        sides = self.sides_read(least=3)
+        reference, tested = map(self._normalized, _paired_sides(sides))
+        yield from series_tables(sides.accelerated.names, reference, tested, self.normalize)
+
     def _trend(self, readings: Readings) -> Trend:
+        """The analysis of covariance with an intercept for each unit, which taking out its means allows for."""
         units = readings.units
         time, value = (each - units.repeated(units.means(each)) for each in (readings.time, readings.value))
-        slope, freedom = time @ value / (time @ time), len(time) - len(units) - 1
-        error = np.sqrt(((value - slope * time) ** 2).sum() / freedom / (time @ time))
-        unit = f"{readings.value_unit}/{readings.time_unit}" * bool(readings.time_unit)
-        return Trend(slope=Quantity(slope, unit), p_value=float(2 * special.stdtr(freedom, -abs(slope) / error)))
+        fit = least_squares(value, time, absorbed=len(units))
+        unit = f"{readings.value_unit}/{readings.time_unit}" if readings.time_unit else ""
+        return Trend(
+            slope=Quantity(float(fit.params[0]), unit),
+            p_value=float(fit.pvalues[0]),
+            standard_error=Quantity(float(fit.bse[0]), unit),
+            t=float(fit.tvalues[0]),
+            degrees_of_freedom=int(fit.df_resid),
+        )
 
     def _shapes(self, sides: Sides) -> tuple[ShapeTest | None, list[Caution]]:
         if not (shared := shape_parameters(self.trajectory)):
@@ -82,16 +107,27 @@ class Consistency(Comparison[ConsistencyFindings]):
         natural, accelerated = ({n: float(p.models["trajectory"].values()[n]) for n in shared} for p in apart)
         cautions = []
         if len(sides.both.units) > 2:
-            statistic, p_value = _between_units(fit_paths(Timeline.of(sides.both, self.trajectory), shared), sides)
+            together = fit_paths(Timeline.of(sides.both, self.trajectory), shared)
+            statistic, freedom, p_value = _between_units(together, sides)
+            against, compared = "units", 1
         else:
-            statistic, p_value = self._against_noise(apart, sides, shared)
+            statistic, freedom, p_value = self._against_noise(apart, sides, shared)
+            against, compared = "noise", len(shared)
             if p_value < _SIGNIFICANT:
                 message = "With one unit on each side, a difference between the two units is taken for one of ageing."
                 cautions.append(Caution("units-differ", f"{message} Add units to tell those apart."))
-        return ShapeTest(statistic=statistic, p_value=p_value, natural=natural, accelerated=accelerated), cautions
+        test = ShapeTest(
+            statistic=statistic,
+            p_value=p_value,
+            natural=natural,
+            accelerated=accelerated,
+            degrees_of_freedom=(compared, freedom),
+            against=against,
+        )
+        return test, cautions
 
-    def _against_noise(self, apart: list[Paths], sides: Sides, shared: list[str]) -> tuple[float, float]:
-        """The F statistic of one shape against the readings' noise, and its p-value."""
+    def _against_noise(self, apart: list[Paths], sides: Sides, shared: list[str]) -> tuple[float, float, float]:
+        """The F statistic of one shape against the readings' noise, its denominator's degrees of freedom, and its p."""
         squares, freedoms = np.array([(side.sum_of_squares, side.freedom) for side in apart]).T
         if (freedom := freedoms.sum()) < 1:
             raise NotEstimableError("There are too few readings to test the shape of the curves. Add readings.")
@@ -107,17 +143,14 @@ class Consistency(Comparison[ConsistencyFindings]):
         if unequal:
             freedom = gains.sum() ** 2 / (gains**2 / freedoms).sum()  # Satterthwaite's
         statistic = gains.sum() / len(shared)
-        return statistic, float(special.fdtrc(len(shared), freedom, statistic))
+        return statistic, float(freedom), float(special.fdtrc(len(shared), freedom, statistic))
 
-    def _scores(self, sides: Sides) -> dict[str, tuple[Score, ...]]:
-        natural = _series(sides.natural)
-        fractions = max((fractions for fractions, _ in natural), key=len)
-        reference = self._normalized(_paired(natural, fractions).mean(axis=0))
-        tested, random = _paired(_series(sides.accelerated), fractions), np.random.default_rng(self.seed)
-        if not (np.ptp(reference) and np.ptp(tested, axis=1).all()):
-            raise NotEstimableError("A series is constant once it is paired with the other. Add readings.")
+    def _scores(
+        self, names: tuple[str, ...], natural: Array, tested: Array, shuffles: int
+    ) -> dict[str, tuple[Score, ...]]:
+        """Each metric of each accelerated unit, from the series that `_paired_sides` gives."""
+        reference, random = self._normalized(natural), np.random.default_rng(self.seed)
         metrics = {metric.name: metric.known() for metric in self.metrics}
-        shuffles = self.replicates or int(np.clip(2e5 // tested.size, 2, 200))
         totals = {name: np.zeros(len(tested)) for name in metrics}
         for _ in range(shuffles):
             shuffled = self._normalized(random.permuted(tested, axis=1))
@@ -128,7 +161,7 @@ class Consistency(Comparison[ConsistencyFindings]):
             scores = metric.evaluate("score", reference, self._normalized(tested))
             found[name] = tuple(
                 Score(unit=unit, value=score, grade=metric.grade(score), shuffled=total / shuffles)
-                for unit, score, total in zip(sides.accelerated.names, scores, totals[name], strict=True)
+                for unit, score, total in zip(names, scores, totals[name], strict=True)
             )
         return found
 
@@ -138,11 +171,12 @@ class Consistency(Comparison[ConsistencyFindings]):
         return series - series[..., :1] if self.normalize == "initial" else series
 
 
-def _between_units(paths: Paths, sides: Sides) -> tuple[float, float]:
+def _between_units(paths: Paths, sides: Sides) -> tuple[float, float, float]:
     """The F statistic of the difference between the sides' mean shapes, against the scatter between units.
 
     It is the square of the two-sample t, with allowance for a side whose readings are the noisier. With several
-    shape parameters, the p-value is Bonferroni's for the one that differs most.
+    shape parameters, the p-value is Bonferroni's for the one that differs most. It gives the statistic, its
+    denominator's degrees of freedom, and that p-value.
     """
     shapes, noise, noise_freedom = paths.departures()  # (units, parameters)
     members = np.array([sides.is_natural, ~sides.is_natural])
@@ -160,8 +194,20 @@ def _between_units(paths: Paths, sides: Sides) -> tuple[float, float]:
     excess_freedom = max((members @ noise_freedom).min(), 1)
     satterthwaite = variance**2 / (from_scatter**2 / freedom + excess**2 / excess_freedom)
     statistics = (means[0] - means[1]) ** 2 / variance
-    p_values = special.fdtrc(1, np.where(excess > 0, satterthwaite, freedom), statistics)
-    return float(statistics[p_values.argmin()]), float(min(len(p_values) * p_values.min(), 1))
+    freedoms = np.where(excess > 0, satterthwaite, freedom)
+    p_values = special.fdtrc(1, freedoms, statistics)
+    most = p_values.argmin()
+    return float(statistics[most]), float(freedoms[most]), float(min(len(p_values) * p_values[most], 1))
+
+
+def _paired_sides(sides: Sides) -> tuple[Array, Array]:
+    """The mean natural series of n values, and the (units, n) accelerated ones that are paired with it."""
+    natural = _series(sides.natural)
+    fractions = max((fractions for fractions, _ in natural), key=len)
+    reference, tested = _paired(natural, fractions).mean(axis=0), _paired(_series(sides.accelerated), fractions)
+    if not (np.ptp(reference) and np.ptp(tested, axis=1).all()):
+        raise NotEstimableError("A series is constant once it is paired with the other. Add readings.")
+    return reference, tested
 
 
 def _series(readings: Readings) -> list[tuple[Array, Array]]:

@@ -24,6 +24,9 @@ class Trend:
 
     slope: Quantity
     p_value: float
+    standard_error: Quantity
+    t: float
+    degrees_of_freedom: int
 
 
 @attrs.frozen(kw_only=True)
@@ -34,6 +37,9 @@ class ShapeTest:
     p_value: float
     natural: Mapping[str, float]
     accelerated: Mapping[str, float]
+    degrees_of_freedom: tuple[int, float]
+    against: str
+    """What the difference is set against: the scatter between "units", or the readings' "noise"."""
 
 
 @attrs.frozen(kw_only=True)
@@ -46,6 +52,7 @@ class ConsistencyFindings(Findings):
     trends: Mapping[str, Trend]
     shape_test: ShapeTest | None
     metrics: Mapping[str, tuple[Score, ...]]
+    shuffles: int
 
     def answer(self, level: Level) -> list[str]:
         return [f"The verdict is {self.verdict}: {self.grounds}."]
