@@ -10,7 +10,7 @@ import numpy as np
 from agewise.data.arrays import Array, Indices, Mask
 from agewise.data.groups import Groups
 from agewise.data.history import MOST_LEVELS, Exposure, History, Profile
-from agewise.data.tables.layouts.readings import ROLES, readings_of
+from agewise.data.tables.layouts.readings import ROLES, UNNAMED_READING, reading_name, readings_of
 from agewise.data.tables.table import Table
 from agewise.data.units import Conditions, Quantity
 from agewise.errors import Caution, DataError, NotEstimableError
@@ -36,6 +36,8 @@ class Readings:
     """The unit that the table gave the times in."""
     logarithmic: bool = False
     cautions: tuple[Caution, ...] = ()
+    value_name: str = attrs.field(default=UNNAMED_READING, kw_only=True)
+    """What the table calls the reading, without its unit."""
 
     @classmethod
     def from_table(
@@ -93,6 +95,7 @@ class Readings:
             exposure=exposure,
             moments=None,
             value_unit=table.column("value").unit,
+            value_name=reading_name(table.column("value")),
             time_unit=time_unit,
             recorded_unit=recorded,
             logarithmic=logarithmic,

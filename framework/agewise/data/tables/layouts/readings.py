@@ -1,10 +1,13 @@
 """Tables of readings, recast as one row for each reading: a unit, a time and a value."""
 
+import itertools
+
 import numpy as np
 
 from agewise.data.arrays import Indices
 from agewise.data.tables import leftovers, roles
 from agewise.data.tables.column import Column
+from agewise.data.tables.headers import heading_of
 from agewise.data.tables.layouts import naming, times, wide
 from agewise.data.tables.layouts.across import from_times_across
 from agewise.data.tables.layouts.unit_columns import kind_of_units, with_units_beside
@@ -15,6 +18,7 @@ from agewise.data.units import Conditions
 from agewise.errors import Caution
 
 ROLES = ("unit", "time", "value")
+UNNAMED_READING = "Reading"
 
 
 def readings_of(table: Table, use: Conditions, *, destructive: bool) -> tuple[Table, list[Caution]]:
@@ -34,6 +38,22 @@ def readings_of(table: Table, use: Conditions, *, destructive: bool) -> tuple[Ta
     table, doubts = naming.told_apart(table, stresses, destructive)
     table, staggered = _elapsed(table, destructive)
     return table, cautions + doubts + staggered
+
+
+def reading_name(column: Column) -> str:
+    """What the file calls a column of readings, without the unit.
+
+    Where several columns were gathered into it, that is a kind of reading which all their headers start with.
+    """
+    headings = [heading_of(header) for header in column.origins]
+    if len(headings) == 1 and not headings[0].unnamed:
+        name = headings[0].label
+    elif headings and all("measured" in heading.mentions for heading in headings):
+        words = zip(*(heading.label.replace("_", " ").split() for heading in headings), strict=False)
+        name = " ".join(same[0] for same in itertools.takewhile(lambda each: len(set(each)) == 1, words))
+    else:
+        name = ""
+    return UNNAMED_READING if name.casefold() in ("", "value", "reading") else name
 
 
 def _with_time(table: Table) -> Table:
