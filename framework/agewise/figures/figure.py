@@ -1,8 +1,8 @@
 """What a figure is made of."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Literal, TypeAlias, get_args
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
 import attrs
 import numpy as np
@@ -12,6 +12,8 @@ from agewise.data.units import format_unit
 from agewise.models import AccelerationModel
 
 Style: TypeAlias = Literal["line", "thin", "dashed", "points", "hollow", "crosses", "band"]
+MOST_COLOURS = 8  # that a reader can tell apart
+T = TypeVar("T")
 
 
 def _numbers(values: Any) -> tuple[float | None, ...]:
@@ -84,6 +86,15 @@ class Drawings:
             self._items = [*found]
         return found
 
+    def one_by_one(self, findings: object) -> Iterator[Figure | str]:
+        """The same, for a caller that may not want them all. None is kept."""
+        made = (self._made(item, findings) for item in self._items)
+        return (each for each in made if each is not None)
+
+    def of_kind(self, kind: type[T]) -> T | None:
+        """The first that is still to be made by an object of some class."""
+        return next((item for item in self._items if isinstance(item, kind)), None)
+
     def _made(self, item: Drawing | str, findings: object) -> Figure | str | None:
         try:
             with np.errstate(all="ignore"):
@@ -94,6 +105,11 @@ class Drawings:
 
     def __reduce__(self) -> tuple[type, tuple[list[Drawing | str]]]:
         return Drawings, (self._items,)
+
+
+def sentences(*parts: str) -> str:
+    """A caption from its sentences, of which any may be empty."""
+    return " ".join(part for part in parts if part)
 
 
 def thinned(count: int, most: int = 1500) -> Array:

@@ -1,6 +1,5 @@
 """Figures of a life test with several modes of failure."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -8,17 +7,17 @@ import numpy as np
 
 from agewise.data import Quantity, shown
 from agewise.data.modes import ModeData
+from agewise.figures.failures import compared_figure
 from agewise.figures.figure import Axis, Figure, Series
-from agewise.figures.life import compared_figure
-from agewise.fitting import Fit, percent
+from agewise.fitting import percent
 
 _STRESSES = 25  # at which the lives are worked out, from use to the furthest that was tested
 
 
-def modes_figure(data: ModeData, fits: Mapping[str, Fit], series: Fit, findings: Any) -> Figure:
+def modes_figure(data: ModeData, kept: Any, findings: Any) -> Figure:
     """A probability plot of each mode in use, and of the series."""
-    lines = {name: (data.of_mode[name], fit.models) for name, fit in fits.items()}
-    return compared_figure("Probability plot of the modes", lines, "In series", series, findings)
+    lines = {name: (data.of_mode[name], mode.fit.models) for name, mode in kept.modes.items()}
+    return compared_figure("Probability plot of the modes", lines, "In series", kept, findings)
 
 
 def modes_stress_figure(kept: Any, findings: Any) -> Figure | None:
@@ -45,5 +44,5 @@ def modes_stress_figure(kept: Any, findings: Any) -> Figure | None:
 
 def mode_figure(name: str, own: Any, _: Any) -> Figure | str:
     """The probability plot among a mode's `own` findings."""
-    figure = own._figures.made(own)[0]
+    figure = next(own._figures.one_by_one(own))
     return figure if isinstance(figure, str) else attrs.evolve(figure, title=f"{name}: {figure.title}")

@@ -1,15 +1,49 @@
 """Figures of readings, and of the paths fitted to them."""
 
+import functools
 from collections.abc import Sequence
+from typing import Any, Self
 
+import attrs
 import numpy as np
 
 from agewise.data import Array, Readings, Threshold, describe_conditions
-from agewise.figures.figure import Axis, Figure, Series, thinned
+from agewise.figures.figure import MOST_COLOURS, Axis, Figure, Series, sentences, thinned
 from agewise.fitting import crossing, settled
 from agewise.models import Trajectory
 
 _MOST_PATHS = 60
+_BEYOND = 4  # times the last reading's age: a path is not drawn further to meet the threshold
+
+
+@attrs.frozen(eq=False)
+class FittedPaths:
+    """The arguments of `paths_figure`. Called with some findings, it gives that figure."""
+
+    readings: Readings
+    ages: Array
+    paths: Trajectory
+    threshold: Threshold | None
+
+    def __call__(self, findings: Any) -> Figure:
+        return paths_figure(self.readings, self.ages, self.paths, self.threshold)
+
+    @property
+    def limit(self) -> Threshold:
+        """The threshold, on the side of the paths that it lies on."""
+        assert self.threshold
+        return settled(self.threshold, self.paths, self.ages.min(), self.ages.max(), checked=False)
+
+    @property
+    def median_life(self) -> float:
+        """The median of the ages at which the paths cross the threshold."""
+        return float(np.median(crossing(self.paths, self.limit)))
+
+    def at_level(self, level: int) -> Self:
+        """The units that stayed at one level of stress."""
+        rows = self.readings.history.level_of_row == level
+        paths = _of_units(self.paths, rows[self.readings.units.last])
+        return attrs.evolve(self, readings=self.readings.take(rows), ages=self.ages[rows], paths=paths)
 
 
 def paths_figure(
@@ -28,20 +62,17 @@ def paths_figure(
     own = any(np.ndim(value) for value in paths.values().values())
     last = units.last[thinned(len(units), _MOST_PATHS)] if own else last[np.unique(kind[last], return_index=True)[1]]
     if own:
-        rows = np.searchsorted(units.last, last)
-        paths = paths.with_values({name: v[rows] if np.ndim(v) else v for name, v in paths.values().items()})
+        paths = _of_units(paths, np.searchsorted(units.last, last))
     x = readings.time if on_time else ages
     speed = np.nan_to_num(ages[last] / x[last], nan=1.0)[:, None]
-    read = np.exp if readings.logarithmic else np.asarray
+    read = functools.partial(as_read, readings)
     series, ends = [], np.full_like(speed, x.max())
     if threshold:
         threshold = settled(threshold, paths, ages.min(), ages.max(), checked=False)
         lives = crossing(paths, threshold) / speed
-        near = lives <= 4 * x.max()
+        near = lives <= _BEYOND * x.max()
         ends = np.where(near, np.maximum(lives, x[last, None] if own else x.max()), ends)
-        limits = [limit for limit in threshold.limits(np.median(paths.start())) if np.isfinite(limit)]
-        across = np.tile([0, ends.max(), np.nan], len(limits))
-        series.append(Series("Threshold", across, read(np.repeat(limits, 3)), "dashed"))
+        series.append(threshold_series(readings, paths, threshold, ends.max()))
         if near.any():
             series.append(
                 Series(
@@ -57,13 +88,40 @@ def paths_figure(
         series += [Series(label, x[mine], read(readings.value[mine]), "points", index)]
         series += [Series("", grid[theirs], curves[theirs], "thin" if own else "line", index)]
     series += [Series("Fitted path", grid, curves, "thin")] * (kinds is not None)
-    return Figure(
-        "Readings and fitted paths",
-        Axis("Time" if on_time else "Effective age in use", readings.time_unit),
-        Axis("Reading", readings.value_unit),
-        series,
-        "A sample of the readings is shown." * (len(kept) < len(x) or (own and len(last) < len(units))),
+    is_sample = len(kept) < len(x) or (own and len(last) < len(units))
+    caption = sentences(
+        "Each line is one unit's fitted path." if own else "A line is the fitted path of a typical unit.",
+        "The paths are fitted to the logarithms of the readings." if readings.logarithmic else "",
+        "A sample of the readings is shown." if is_sample else "",
+        _about_threshold(threshold, near) if threshold else "",
     )
+    time_axis = Axis("Time" if on_time else "Effective age in use", readings.time_unit)
+    reading_axis = Axis(readings.value_name, readings.value_unit)
+    return Figure("Readings and fitted paths", time_axis, reading_axis, series, caption)
+
+
+def _about_threshold(threshold: Threshold, near: Array) -> str:
+    return sentences(
+        "The threshold is a change from each path's start, and is drawn for the median." if threshold.change else "",
+        "" if near.all() else f"A crossing beyond {_BEYOND} times the last reading's age is not shown.",
+    )
+
+
+def threshold_series(readings: Readings, paths: Trajectory, threshold: Threshold, end: float) -> Series:
+    """A settled threshold from age 0 to some `end`. It has a line for each of its limits."""
+    limits = [limit for limit in threshold.limits(np.median(paths.start())) if np.isfinite(limit)]
+    across = np.tile([0, end, np.nan], len(limits))
+    return Series("Threshold", across, as_read(readings, np.repeat(limits, 3)), "dashed")
+
+
+def as_read(readings: Readings, modelled: Array) -> Array:
+    """Values on the scale of the table, from those on the scale of the model."""
+    return np.exp(modelled) if readings.logarithmic else modelled
+
+
+def _of_units(paths: Trajectory, units: Array) -> Trajectory:
+    """Some of the paths, if there is a row for each unit."""
+    return paths.with_values({name: v[units] if np.ndim(v) else v for name, v in paths.values().items()})
 
 
 def residuals_figure(readings: Readings, ages: Array, paths: Trajectory) -> Figure:
@@ -74,13 +132,14 @@ def residuals_figure(readings: Readings, ages: Array, paths: Trajectory) -> Figu
     for index, label in enumerate(labels):
         mine = kept[kind[kept] == index]
         series.append(Series(label, readings.time[mine], left[mine], "points", index))
-    y = Axis("Residual of ln reading") if readings.logarithmic else Axis("Residual", readings.value_unit)
+    name = readings.value_name
+    y = Axis(f"ln({name} ÷ fitted)") if readings.logarithmic else Axis(f"{name} − fitted", readings.value_unit)
     caption = "They should scatter evenly about 0. A curve or a funnel means that the model does not suit."
-    return Figure("Residuals", Axis("Time", readings.time_unit), y, series, caption)
+    return Figure("Residuals of the readings", Axis("Time", readings.time_unit), y, series, caption)
 
 
 def _levels(readings: Readings) -> tuple[Array, list[str]]:
     history = readings.history
-    if not history.levels or history.level_count > 8:
+    if not history.levels or history.level_count > MOST_COLOURS:
         return 0 * history.level_of_row, ["Readings"]
     return history.level_of_row, [describe_conditions(history.at(level)) for level in range(history.level_count)]

@@ -3,7 +3,8 @@
 import functools
 import html
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import attrs
@@ -15,7 +16,6 @@ from agewise.data.labels import name_among
 from agewise.data.tables.statement import listed
 from agewise.errors import Caution, StudyError, suggest
 from agewise.figures import Figure
-from agewise.figures.figure import Drawings
 from agewise.figures.life import density_figure, reliability_figure
 from agewise.fitting import Estimate, Estimates
 from agewise.models import PROBABILITY
@@ -201,15 +201,16 @@ class Fitted:
         """Draw a figure on some matplotlib axes, by default new ones, and return them.
 
         `kind` is a few words of the figure's title: "probability", "life-stress", "reliability", "density",
-        "residuals" or "paths". The reliability and the density are those at this stress.
+        "candidates", "residuals" or "paths". The reliability and the density are those at this stress.
         """
         from agewise.report.drawing import draw_on
 
-        figures = self._figures()
-        words = set(re.findall(r"\w+", kind.casefold()))
-        titles = {figure.title: set(re.findall(r"\w+", figure.title.casefold())) for figure in figures}
-        figure = next((each for each in figures if words <= titles[each.title]), None)
-        if figure is None:
+        words, titles = set(re.findall(r"\w+", kind.casefold())), []
+        for figure in self._figures(words):
+            if words <= set(re.findall(r"\w+", figure.title.casefold())):
+                break
+            titles.append(figure.title)
+        else:
             raise StudyError(f"No figure's title has '{kind}' in it. The titles are: {'; '.join(titles)}.")
         if ax is None:
             from matplotlib import pyplot
@@ -279,19 +280,19 @@ class Fitted:
         with np.errstate(all="ignore"):
             return kept.answer(self._stress)
 
-    def _figures(self) -> list[Figure]:
-        findings, kept = self._findings(), self._kept
-        if self._in_full and kept.fit.law:
-            in_use = Fitted(kept, self._findings)._answer.prediction
-            findings = attrs.evolve(findings, life=in_use.life, figures=findings._figures)
-        figures = Drawings(findings._figures).made(findings)
-        if self._changes and kept.fit.law and kept.fit.has_estimate:
-            there = attrs.evolve(findings, life=self._answer.prediction.life, use=self.stress)
-            moved = attrs.evolve(kept.fit, law=kept.law(self._stress))
-            figures[:0] = Drawings(
-                functools.partial(each, moved) for each in (reliability_figure, density_figure)
-            ).made(there)
-        return [figure for figure in figures if isinstance(figure, Figure)]
+    def _figures(self, words: set[str]) -> Iterator[Figure]:
+        """Those of the analysis, one by one. If some `words` ask for this fit's own life, that comes first."""
+        kept, of_life = self._kept, {"reliability": reliability_figure, "density": density_figure}
+        if (self._changes or self._in_full) and kept.fit.law and kept.fit.has_estimate:
+            here = SimpleNamespace(
+                life=self._answer.prediction.life, use=self.stress, time_unit=self.time_unit, _kept=kept
+            )
+            for word in sorted(words & of_life.keys()):
+                with np.errstate(all="ignore"):
+                    figure = of_life[word](kept, here, self._changes or None)
+                yield figure
+        findings = (self._in_full or self._findings)()
+        yield from (each for each in findings._figures.one_by_one(findings) if isinstance(each, Figure))
 
 
 def _fractions(reliability: Any) -> list[float]:

@@ -97,6 +97,8 @@ class KeptFit:
     """Those of the findings' warnings that came with its answer, and so would change with the question."""
     rivals: Sequence["KeptFit"] = ()
     """The fits of the other close candidates."""
+    offered: Models = attrs.field(factory=dict)
+    """Among candidates, the models that this one was given, by which a figure names it."""
     replicates: int = 0
     """How many the bounds of the findings rest on."""
     unit_names: Sequence[str] = ()

@@ -92,22 +92,24 @@ def with_rivals(analysis: Any, findings: F, run: Callable[[Any], F]) -> F:
         for row in rows[1:]:
             close = is_close(row, rows[0])
             if row.reason is None and (close or (name and len(rows) <= _MOST_SHOWN)):
+                offered = best | dict(row._settings)
                 try:
-                    own = _run_alone(analysis, best | dict(row._settings), run)
+                    own = _run_alone(analysis, offered, run)
                 except AgewiseError as error:
                     if close:
                         cautions.append(_left_out(row, error))
                 else:
                     row = _with_bounds(row, own)
                     if close:
-                        rivals.append(own)
+                        rivals.append(attrs.evolve(own, kept=own._kept and attrs.evolve(own._kept, offered=offered)))
             shown.append(row)
         if name:
             tables[name] = tuple(shown)
     findings = attrs.evolve(findings, **tables)
     if analysis.bounds_from == "best":
         return findings
-    kept = findings._kept and attrs.evolve(findings._kept, rivals=[each._kept for each in rivals if each._kept])
+    their_fits = [each._kept for each in rivals if each._kept]
+    kept = findings._kept and attrs.evolve(findings._kept, rivals=their_fits, offered=best)
     findings = spanned(findings, rivals, both_sides=analysis.sides == "both")
     return attrs.evolve(findings, kept=kept, rivals=Rivals(rivals), warnings=[*findings.warnings, *cautions])
 

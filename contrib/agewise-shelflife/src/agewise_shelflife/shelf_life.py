@@ -128,4 +128,4 @@ def _figure(readings: Readings, times: Array, band: Array, limits: list[Any]) ->
         zip(readings.names, readings.units.first, readings.units.last, strict=True)
     ):
         series.append(Series(name, readings.time[first : last + 1], readings.value[first : last + 1], "points", index))
-    return Figure("Stability", Axis("Time", readings.time_unit), Axis("Reading", readings.value_unit), series)
+    return Figure("Stability", Axis("Time", readings.time_unit), Axis(readings.value_name, readings.value_unit), series)

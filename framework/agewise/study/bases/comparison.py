@@ -5,8 +5,9 @@ from typing import TypeVar
 import attrs
 import numpy as np
 
-from agewise.data import Quantity, Readings, Table
+from agewise.data import Quantity, Readings, Table, format_number
 from agewise.data.arrays import Mask
+from agewise.data.tables.layouts.readings import UNNAMED_READING
 from agewise.errors import NotEstimableError, at
 from agewise.figures.figure import Axis, Figure, Series, thinned
 from agewise.study.analysis import Analysis
@@ -44,11 +45,14 @@ class Sides:
         axis = (
             Axis("Equivalent time in storage", self.both.time_unit)
             if factor
-            else Axis("Share of each side's span", "%")
+            else Axis("Share of the time in storage or in the test", "%")
         )
-        return Figure(
-            "Natural and accelerated ageing", axis, Axis("Change in the reading", self.both.value_unit), series
-        )
+        name = self.natural.value_name
+        change = Axis(f"Change in {'the reading' if name == UNNAMED_READING else name}", self.both.value_unit)
+        caption = "Each line is one unit's change from its first reading."
+        if factor:
+            caption += f" The test's times are multiplied by the observed factor, {format_number(factor)}."
+        return Figure("Natural and accelerated ageing", axis, change, series, caption)
 
 
 @attrs.frozen(kw_only=True)

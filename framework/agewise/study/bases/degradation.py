@@ -9,8 +9,9 @@ import numpy as np
 
 from agewise.data import Array, Readings, Table, Threshold
 from agewise.errors import StudyError
+from agewise.figures.candidates import candidate_paths_figure
 from agewise.figures.figure import Drawing
-from agewise.figures.readings import paths_figure, residuals_figure
+from agewise.figures.readings import FittedPaths, residuals_figure
 from agewise.fitting import Clock, Estimate, Fit, Level, Models, Target, Timeline
 from agewise.fitting.degradation.timing import fit_clock, widening_after
 from agewise.models import AccelerationModel, Trajectory
@@ -106,12 +107,15 @@ class Degradation(Estimation[F]):
         ]
         return {"units": tuple(units), "warnings": list(dict.fromkeys([*summary["warnings"], *cautions]))}
 
-    def path_figures(self, readings: Readings, ages: Array, paths: Trajectory) -> list[Drawing]:
-        """The readings with the fitted `paths`, one for all or a row for each unit; and their residuals."""
-        threshold = self.threshold and self.limit(readings.value_unit)
+    def path_figures(
+        self, readings: Readings, ages: Array, paths: Trajectory, *, residuals: bool = True
+    ) -> list[Drawing]:
+        """The readings with the fitted `paths`, one for all or a row for each unit; their residuals; and any rivals."""
+        fitted = FittedPaths(readings, ages, paths, self.threshold and self.limit(readings.value_unit))
         return [
-            lambda _: paths_figure(readings, ages, paths, threshold),
-            lambda _: residuals_figure(readings, ages, paths),
+            fitted,
+            lambda _: residuals_figure(readings, ages, paths) if residuals else None,
+            lambda findings: candidate_paths_figure(fitted, findings),
         ]
 
     def ages(self, readings: Readings, fit: Fit) -> Array:

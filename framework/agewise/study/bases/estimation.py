@@ -11,6 +11,7 @@ import numpy as np
 from agewise.data import Conditions, Exposure, Profile, Quantity, Table, describe_conditions
 from agewise.errors import StudyError, at
 from agewise.figures import ResultTable
+from agewise.figures.candidates import candidates_figure
 from agewise.figures.life import density_figure, reliability_figure
 from agewise.fitting import Clock, Estimate, Fit, Interval, Method, Models, Target, percent
 from agewise.fitting.inference.bounds import IntervalName, renamed
@@ -224,8 +225,8 @@ class Estimation(Analysis[F]):
         answer = kept.answer(kept.use, further)
         estimates = answer.bounds.estimates
         parameters = {key: each for (group, key), each in estimates.items() if group == "parameter"}
-        figures = (reliability_figure, density_figure) if fit.law else ()
-        lives = answer.prediction.life
+        figures = (reliability_figure, candidates_figure, density_figure) if fit.law else ()
+        lives, kept = answer.prediction.life, kept.having_given(answer)
         of_priors = {
             "priors": priors_in_fit(fit, reading_unit),
             "prior_share": prior_share(lives[0]) if lives else None,
@@ -240,9 +241,9 @@ class Estimation(Analysis[F]):
             "log_likelihood": fit.log_likelihood,
             "criterion": choice.criterion,
             "candidates": choice.candidates,
-            "figures": [functools.partial(figure, fit) for figure in figures],
+            "figures": [functools.partial(figure, kept) for figure in figures],
             "warnings": [*answer.cautions, *choice.cautions, *fit.cautions],
-            "kept": kept.having_given(answer),
+            "kept": kept,
         }
 
     def in_use(

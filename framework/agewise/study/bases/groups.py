@@ -13,7 +13,7 @@ from agewise.data.history import MOST_LEVELS
 from agewise.data.labels import Labels
 from agewise.data.tables.roles import quoted
 from agewise.errors import Caution, NoSpreadError, NotEstimableError, StudyError
-from agewise.figures.life import compared_figure
+from agewise.figures.failures import compared_figure
 from agewise.fitting import Estimate, Fit, Models, Target
 from agewise.fitting.inference.selection import RatioTest
 from agewise.fitting.life.design import check_stopped_at_failures
@@ -87,7 +87,7 @@ class GroupAssessment:
             "use": fields["use"] or shown(self.data.history.constant),
             "samples": self.data.units,
             "failures": self.data.failures,
-            "figures": [functools.partial(self._figure, fit), *fields["figures"]],
+            "figures": [functools.partial(self._figure, fields["kept"]), *fields["figures"]],
             "kept": self._with_members(fields["kept"]),
             "warnings": [
                 *_unlike(tests),
@@ -209,12 +209,13 @@ class GroupAssessment:
         lives = () if fit.posterior else fields["life"]  # a refit without a unit would leave out the priors
         return self.analysis._doubts(self._failing, fit.as_stress, lives)
 
-    def _figure(self, fit: GroupFit, findings: GroupFindings) -> Any:
+    def _figure(self, kept: KeptFit, findings: GroupFindings) -> Any:
+        fit = kept.fit
         lines = {
             self.labels.names[group]: (self._rows(group), {**fit.models, ROLE: law_of(group)(fit.models)})
             for group in self._failed_groups
         }
-        return compared_figure("Probability plot of the groups", lines, "Shortest-lived", fit, findings)
+        return compared_figure("Probability plot of the groups", lines, "Shortest-lived", kept, findings)
 
 
 _CONFOUNDED = (

@@ -10,7 +10,8 @@ import attrs
 from agewise.data import Exposure, LifeData, shown
 from agewise.errors import Caution, NotEstimableError, StudyError
 from agewise.figures import ResultTable
-from agewise.figures.life import bound_figure, life_residuals_figure, life_stress_figure, probability_figure
+from agewise.figures.failures import failure_figures
+from agewise.figures.life import bound_figure
 from agewise.fitting import Fit, Interval, Level, Models, fit_life
 from agewise.fitting.inference.bounds import renamed
 from agewise.fitting.inference.selection import RatioTest
@@ -162,15 +163,13 @@ class LifeAssessment(Estimation[F]):
     def _of_failures(self, data: LifeData, fit: Any, summary: dict[str, Any]) -> dict[str, Any]:
         """Each level's own fit, the tests across the levels, doubts about the data, and the figures of the failures."""
         levels = compare_levels(data, fit, self.method, self.censoring)
-        figures = (probability_figure, life_stress_figure, life_residuals_figure)
-        probability, life_stress, residuals = (functools.partial(figure, data, fit) for figure in figures)
         fitted = [name for role, name in fit.space.free if role == "acceleration"]
         line = acceleration_line(levels.levels, fit.models["acceleration"], fitted, data.time_unit) if fitted else None
         return {
             **attrs.asdict(levels, recurse=False),
             "in_test": lives_in_test(data, fit),
             "acceleration_line": line,
-            "figures": [probability, life_stress, *summary["figures"], residuals],
+            "figures": failure_figures(data, summary["kept"], summary["figures"]),
             "warnings": [*self._doubts(data, fit, summary["life"]), *levels.cautions],
         }
 

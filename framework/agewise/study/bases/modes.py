@@ -11,6 +11,7 @@ from agewise.data import LifeData
 from agewise.data.labels import name_among
 from agewise.data.modes import ModeData
 from agewise.errors import Caution, Faults, NotEstimableError, StudyError, at
+from agewise.figures.candidates import candidates_figure
 from agewise.figures.life import density_figure, reliability_figure
 from agewise.figures.modes import mode_figure, modes_figure, modes_stress_figure
 from agewise.fitting.inference.series import InSeries
@@ -176,7 +177,7 @@ class ModeAssessment:
         kept = KeptModes.of({name: result._kept for name, result in results.items()}, self.analysis.method)
         answer = kept.answer(kept.use)
         first = next(iter(results.values()))
-        fits = {name: mode.fit for name, mode in kept.modes.items()}
+        kept = kept.having_given(answer)
         return {
             **attrs.asdict(answer.prediction, recurse=False),
             "use": first.use,
@@ -186,14 +187,15 @@ class ModeAssessment:
             "criterion": first.criterion,
             "prior_share": prior_share(answer.prediction.life[0]) if answer.prediction.life else None,
             "figures": [
-                functools.partial(modes_figure, self.data, fits, kept.fit),
+                functools.partial(modes_figure, self.data, kept),
                 functools.partial(modes_stress_figure, kept),
-                functools.partial(reliability_figure, kept.fit),
-                functools.partial(density_figure, kept.fit),
+                functools.partial(reliability_figure, kept),
+                functools.partial(candidates_figure, kept),
+                functools.partial(density_figure, kept),
                 *(functools.partial(mode_figure, name, result) for name, result in results.items()),
             ],
             "warnings": answer.cautions,
-            "kept": kept.having_given(answer),
+            "kept": kept,
         }
 
     def _modes(self, results: Mapping[str, Any], series: Mapping[str, Any]) -> Iterator[Mode]:

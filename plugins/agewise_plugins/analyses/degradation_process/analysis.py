@@ -49,8 +49,8 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
         found = self.degradation_summary(choice, readings)
         # Paths wander from the mean by design, so their distance from it is no residual.
         found["figures"][:0] = self.path_figures(
-            readings, self.ages(readings, choice.best), choice.best.models["trajectory"]
-        )[:1]
+            readings, self.ages(readings, choice.best), choice.best.models["trajectory"], residuals=False
+        )
         if self.remaining:
             found |= self.units_left(found)
         return ProcessFindings(**found)
