@@ -10,6 +10,7 @@ from agewise_plugins.analyses.consistency.findings import ConsistencyFindings
 
 _MOST_BRIEF = 24  # scores that the terminal shows unasked
 _MOST_UNITS = 8  # whose series fit across a page
+_PLACES = 10  # beyond which the noise of arithmetic would print a 1 as a row of nines
 _NORMALIZED = {
     "initial": "Each series has its first reading subtracted.",
     "range": "Each series is scaled to run from 0 to 1.",
@@ -54,7 +55,14 @@ def _shapes(findings: ConsistencyFindings) -> ResultTable:
     notes = []
     if test := findings.shape_test:
         rows = [
-            [name.replace("_", " "), test.natural[name], test.accelerated[name], None, None, None]
+            [
+                name.replace("_", " "),
+                round(test.natural[name], _PLACES),
+                round(test.accelerated[name], _PLACES),
+                None,
+                None,
+                None,
+            ]
             for name in test.natural
         ]
         rows[0][3:] = [test.statistic, " and ".join(f"{each:.4g}" for each in test.degrees_of_freedom), test.p_value]
@@ -69,7 +77,7 @@ def _shapes(findings: ConsistencyFindings) -> ResultTable:
 
 def _scores(findings: ConsistencyFindings) -> ResultTable:
     rows: list[list[Cell]] = [
-        [metric, each.unit, each.value, each.grade, each.shuffled]
+        [metric, each.unit, round(each.value, _PLACES), each.grade, each.shuffled]
         for metric, scores in findings.metrics.items()
         for each in scores
     ]
