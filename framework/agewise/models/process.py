@@ -38,6 +38,8 @@ class DegradationProcess(Model):
 
     only_rises: ClassVar[bool] = False
     """Whether every increment is positive."""
+    passage_formula: ClassVar[str] = "R, the chance of not having reached it"
+    """For a report, how that chance follows from `passage_terms`."""
 
     fitted_about: Trajectory | None = attrs.field(default=None, init=False, eq=False, repr=False)
     """For one that was fitted, its trajectory, which says what Λ and the readings are measured in."""
@@ -56,6 +58,13 @@ class DegradationProcess(Model):
 
         `mean` and `span` run from its start. Either distance may be infinite.
         """
+
+    def passage_terms(self, distance: Array, mean: Array, span: Array) -> dict[str, Any]:
+        """For a report, the terms of the chance that a path has not yet risen by a distance, each under its formula.
+
+        The formulas may use a for the distance, m for the mean, Λ for the span, and the parameters' names.
+        """
+        return {}
 
     def log_likelihood(self, change: Array, steps: Increments) -> Array:
         """ln of the joint density of all the increments."""

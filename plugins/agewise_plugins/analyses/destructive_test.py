@@ -6,7 +6,8 @@ import numpy as np
 from scipy import special
 
 from agewise import Caution, NotEstimableError, StudyError
-from agewise.data import Array, Quantity, Table, Threshold
+from agewise.data import Array, Quantity, Readings, Table, Threshold
+from agewise.figures import ResultTable
 from agewise.fitting import (
     Estimate,
     Fit,
@@ -24,9 +25,9 @@ from agewise.fitting import (
 )
 from agewise.models import POSITIVE, READING, Numbers, Trajectory, parameter, root_near
 from agewise.study import Degradation, DegradationFindings, setting
+from agewise_plugins.analyses.degradation_working import DIGITS, LackOfFit, reading_tables, steps_tables
 
 _SCATTER = Numbers.of(noise=parameter(unit=READING, domain=POSITIVE, typical=(0.01, 1)))
-_SIGNIFICANT = 0.05
 _ZERO_CELSIUS = 273.15
 
 
@@ -38,6 +39,9 @@ class DestructiveFindings(DegradationFindings):
     """The standard deviation of readings about the trajectory."""
     thermal_index: Estimate | None = None
     """That of the mean reading."""
+    lack_of_fit: LackOfFit | None = None
+    """Of the pulls' means, where there are enough pulls and replicates to test it."""
+    _law: ImpliedLife = attrs.field(default=None, eq=False, repr=False)
 
     def answer(self, level: Level) -> list[str]:
         if self.thermal_index is None:
@@ -53,14 +57,34 @@ class _Life(ImpliedLife):
     threshold: Threshold
 
     def log_tails(self, age: Array) -> tuple[Array, Array]:
-        start = self.trajectory.start()
-        lower, upper = self.threshold.limits(start)
-        low, high = self.trajectory.extremes(age)
-        # Life is the first crossing, so a specimen that is past a limit when new stays failed as the path leaves it.
-        known = np.isfinite(start)
-        low, high = np.where(known, np.minimum(low, start), low), np.where(known, np.maximum(high, start), high)
+        (lower, upper), (low, high) = self.threshold.limits(self.trajectory.start()), self._furthest(age)
         margins = ((lower - low) / self.noise, (high - upper) / self.noise)
         return either([(special.log_ndtr(margin), special.log_ndtr(-margin)) for margin in margins])
+
+    def steps(self, time: float) -> dict[str, float]:
+        limits = self.threshold.limits(self.trajectory.start())
+        steps: dict[str, float] = {}
+        prefixes = ("Lower limit: ", "Upper limit: ") if np.isfinite(limits).all() else ("", "")
+        for prefix, sign, limit, mean in zip(prefixes, (-1, 1), limits, self._furthest(np.asarray(time)), strict=True):
+            if np.isfinite(limit):
+                z = round(float(sign * (limit - mean) / self.noise), 9) + 0.0  # so that a median's is plainly 0
+                terms = {
+                    "The mean path, at its furthest by τ": mean,
+                    "The limit": limit,
+                    "D, the distance that is left": z * self.noise,
+                    "s, the standard deviation of specimens": self.noise,
+                    "z = D / s": z,
+                    "F = Φ(−z), the share that is past the limit": special.ndtr(-z),
+                }
+                steps |= {prefix + words: float(value) for words, value in terms.items()}
+        return steps
+
+    def _furthest(self, age: Array) -> tuple[Array, Array]:
+        """The lowest and the highest mean reading up to an age."""
+        start, (low, high) = self.trajectory.start(), self.trajectory.extremes(age)
+        # Life is the first crossing, so a specimen that is past a limit when new stays failed as the path leaves it.
+        known = np.isfinite(start)
+        return np.where(known, np.minimum(low, start), low), np.where(known, np.maximum(high, start), high)
 
 
 @attrs.frozen(kw_only=True)
@@ -94,7 +118,22 @@ class DestructiveTest(Degradation[DestructiveFindings]):
         found["figures"][:0] = self.path_figures(
             readings, self.ages(readings, choice.best), choice.best.models["trajectory"]
         )
-        return DestructiveFindings(**found)
+        plain = choice.best.without_priors
+        law: Any = choice.best.law and choice.best.law(choice.best.models)
+        return DestructiveFindings(
+            **found, lack_of_fit=_lack_of_fit(plain, readings, self.ages(readings, plain)), law=law
+        )
+
+    def tables(self, findings: DestructiveFindings) -> list[ResultTable]:
+        scatter = [("Standard deviation of specimens about the mean path", findings.noise)]
+        tables = [
+            *reading_tables(self, findings, {"Mean path in use": findings.trajectory}),
+            ResultTable("Scatter", ["Figure", "Estimate"], scatter, section="models", brief=True, digits=DIGITS),
+            *steps_tables(findings._law, findings, "R(t) is 1 less the share F of specimens that are past a limit."),
+        ]
+        if findings.lack_of_fit:
+            tables.append(findings.lack_of_fit.table("pulls", "A pull is the specimens of one time and stress."))
+        return tables
 
     def _index(self, fit: Fit, life: float) -> Target:
         model, law = fit.models.get("acceleration"), fit.law
@@ -149,36 +188,43 @@ def _fit(timeline: Timeline, threshold: Threshold) -> Fit:
             trajectory=models["trajectory"], noise=models["scatter"]["noise"], threshold=threshold, guess=guess
         )
 
-    return _allowing_for_pulls(attrs.evolve(fit, law=law, units=count), timeline)
+    return _allowing_for_pulls(attrs.evolve(fit, law=law, units=count), _lack_of_fit(fit, readings, ages[0]))
 
 
-def _allowing_for_pulls(fit: Fit, timeline: Timeline) -> Fit:
-    """The fit with a warning and wider bounds, if the pulls' means lie further from it than their specimens explain.
+def _lack_of_fit(fit: Fit, readings: Readings, ages: Array) -> LackOfFit | None:
+    """The F test of the pulls' means against pure error. A pull is the specimens of one time and stress.
 
-    A pull is the specimens of one time and stress. The test is the F test of lack of fit against pure error.
+    The curve is not linear in its parameters, so this is worked out from its residuals and not as a linear model.
     """
-    readings = timeline.readings
     level = np.where(readings.time > 0, readings.history.level_of_row, -1)
     pull = np.unique(np.array([readings.time, level]), axis=1, return_inverse=True)[1].ravel()
-    residuals = readings.value - fit.models["trajectory"].above(0.0, timeline.ages(fit.models))[0]
+    residuals = readings.value - fit.models["trajectory"].above(0.0, ages)
     sizes = np.bincount(pull)
     means = np.bincount(pull, residuals) / sizes
-    freedoms = np.array([len(sizes) - (len(fit.point) - 1), len(pull) - len(sizes)])
-    if freedoms.min() < 1:
+    between = (float(sizes @ means**2), len(sizes) - (len(fit.point) - 1))
+    within = (((residuals - means[pull]) ** 2).sum(), len(pull) - len(sizes))
+    if between[1] < 1 or within[1] < 1:
+        return None
+    return LackOfFit.of(between, within, floor=1e-6 * fit.models["scatter"]["noise"] ** 2)
+
+
+def _allowing_for_pulls(fit: Fit, test: LackOfFit | None) -> Fit:
+    """The fit with a warning and wider bounds, if the pulls' means lie further from it than their specimens explain."""
+    if test is None or not test.is_significant:
         return fit
-    mean_squares = np.array([sizes @ means**2, ((residuals - means[pull]) ** 2).sum()]) / freedoms
+    freedoms = np.array([test.between_freedom, test.within_freedom])
+    mean_squares = np.array([test.between_squares, test.within_squares]) / freedoms
     variance = fit.models["scatter"]["noise"] ** 2
-    p_value = special.fdtrc(freedoms[0], freedoms[1], mean_squares[0] / (mean_squares[1] + 1e-6 * variance))
-    if not (p_value < _SIGNIFICANT and mean_squares[0] > variance):
+    if not mean_squares[0] > variance:
         return fit
     # How many times the variances of the estimates are those that the likelihood gives.
     of_trajectory = mean_squares[0] / variance
-    of_noise = max(freedoms @ mean_squares**2 / variance**2 / len(pull), 1)
+    of_noise = max(freedoms @ mean_squares**2 / variance**2 / fit.likelihood.observations, 1)
     ratios = np.array([of_noise if role == "scatter" else of_trajectory for role, _ in fit.space.free])
     message = (
-        f"The pulls' means lie further from the fitted curve than their own scatter explains (p = {p_value:.2g}), so "
-        "the bounds are taken from those means. Either each pull shares an error, as from its oven or its day of "
-        "measuring, or the trajectory or the acceleration model is wrong: look at the residuals."
+        f"The pulls' means lie further from the fitted curve than their own scatter explains (p = {test.p_value:.2g}), "
+        "so the bounds are taken from those means. Either each pull shares an error, as from its oven or its day "
+        "of measuring, or the trajectory or the acceleration model is wrong: look at the residuals."
     )
     return attrs.evolve(
         fit,

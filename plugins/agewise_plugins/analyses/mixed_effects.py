@@ -6,9 +6,11 @@ import attrs
 import numpy as np
 
 from agewise import Caution, StudyError
-from agewise.fitting import Estimate, Fit, Level, Method, MixedModel, Models, Target, estimate
+from agewise.figures import Cell, ResultTable
+from agewise.fitting import Estimate, Fit, Level, Method, MixedModel, Models, PopulationLife, Target, estimate
 from agewise.models import POSITIVE, Domain, Trajectory
-from agewise.study import Degradation, DegradationFindings, UnitLeft, setting
+from agewise.study import Degradation, DegradationFindings, UnitLeft, setting, units_left_table
+from agewise_plugins.analyses.degradation_working import as_shown, population_tables, reading_tables
 
 _CORRELATION = Domain(-1.0, 1.0)
 
@@ -32,6 +34,7 @@ class MixedFindings(DegradationFindings):
     """The standard deviation of readings about their unit's path."""
     random: Mapping[str, Variation]
     units: tuple[UnitLeft, ...] = ()
+    _law: PopulationLife = attrs.field(default=None, eq=False, repr=False)
 
     def answer(self, level: Level) -> list[str]:
         return super().answer(level) + UnitLeft.in_words(self.units, level)
@@ -51,9 +54,14 @@ class MixedEffects(Degradation[MixedFindings]):
     name = "mixed-effects"
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
     random: Mapping[str, Literal["normal", "lognormal"]] = setting(
-        help='The parameters that vary between units, as in { initial = "normal", rate = "lognormal" }.'
+        help='The parameters that vary between units, as in { initial = "normal", rate = "lognormal" }.',
+        label="What varies between units",
     )
-    remaining: bool = setting(False, help="Also give each unit's remaining life, from its last reading.")
+    remaining: bool = setting(
+        False,
+        help="Also give each unit's remaining life, from its last reading.",
+        label="Give each unit's further life",
+    )
 
     def compute(self) -> MixedFindings:
         readings = self.readings().changing()
@@ -76,7 +84,16 @@ class MixedEffects(Degradation[MixedFindings]):
         random, cautions = self._variation(choice.best, model, unit)
         if self.remaining:
             found |= self.units_left(found)
-        return MixedFindings(**found | {"warnings": found["warnings"] + cautions}, random=random)
+        law: Any = choice.best.law and choice.best.law(choice.best.models)
+        return MixedFindings(**found | {"warnings": found["warnings"] + cautions}, random=random, law=law)
+
+    def tables(self, findings: MixedFindings) -> list[ResultTable]:
+        return [
+            *reading_tables(self, findings, {"Central path in use": findings.trajectory}),
+            _scatter_table(findings),
+            units_left_table(findings.units),
+            *population_tables(findings._law, findings),
+        ]
 
     def _check(self, trajectory: Trajectory) -> None:
         known = ", ".join(trajectory.parameters())
@@ -130,3 +147,14 @@ class MixedEffects(Degradation[MixedFindings]):
             "The fit stands, but one with less under `random` would do as well."
         )
         return random, [Caution("singular-variation", message)] * bool(edge)
+
+
+def _scatter_table(findings: MixedFindings) -> ResultTable:
+    rows: list[list[Cell]] = [["Standard deviation of readings about their unit's path", findings.noise]]
+    for name, each in findings.random.items():
+        varied = f"ln {name}" if each.distribution == "lognormal" else name
+        deviation = as_shown(each.standard_deviation, findings.trajectory.model)
+        rows.append([f"Standard deviation of {varied} between units", deviation])
+        rows += [[f"Correlation of {name} with {other}", value] for other, value in each.correlation.items()]
+    note = "Life is when a path that is free of noise crosses, so only the variation between units enters it."
+    return ResultTable("Scatter", ["Figure", "Estimate"], rows, note, section="models", brief=True)

@@ -1,3 +1,5 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -17,6 +19,7 @@ class Gamma(DegradationProcess):
     name = "gamma"
     aliases = ("伽马", "伽马过程", "伽玛", "伽玛过程")
     only_rises = True
+    passage_formula = "R = the gamma distribution function of shape n and scale 1, at x"
     scale: float = parameter(unit=READING, domain=POSITIVE, typical=(0.005, 0.2))
 
     def log_density(self, change: Array, mean: Array, span: Array) -> Array:
@@ -32,3 +35,6 @@ class Gamma(DegradationProcess):
 
     def log_passage(self, ahead: Array, behind: Array, mean: Array, span: Array) -> tuple[Array, Array]:
         return log_gamma_tails(mean / self.scale, ahead / self.scale)[::-1]
+
+    def passage_terms(self, distance: Array, mean: Array, span: Array) -> dict[str, Any]:
+        return {"n = m / scale": mean / self.scale, "x = a / scale": distance / self.scale}

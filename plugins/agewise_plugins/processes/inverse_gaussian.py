@@ -3,6 +3,7 @@ from typing import Any, Literal, Self
 
 import attrs
 import numpy as np
+from scipy import special
 
 from agewise.data import Array
 from agewise.models import POSITIVE, DegradationProcess, Increments, log_passage_tails, parameter
@@ -23,6 +24,7 @@ class InverseGaussian(DegradationProcess):
     aliases = ("逆高斯", "逆高斯过程")
     only_rises = True
     variants = ({}, {"rate_variation": "fit"})
+    passage_formula = "R = Φ(u) + exp(E) · Φ(−v)"
     shape: float = parameter(unit="{reading}/{time}^2", domain=POSITIVE, typical=(5, 200))
     rate_variation: float = parameter(typical=(0.05, 0.25), optional=True, help="Between units, as a fraction.")
     noise: Literal["scaled", "constant"] = setting("scaled", help="Whether Λ is of effective age, or of clock time.")
@@ -70,3 +72,25 @@ class InverseGaussian(DegradationProcess):
         spread = np.sqrt(1 + extra)
         above, below = log_passage_tails((distance - drift) / spread, (distance * (1 + 2 * extra) + drift) / spread)
         return np.where(np.isinf(ahead), -np.inf, below), np.where(np.isinf(ahead), 0, above)
+
+    def passage_terms(self, distance: Array, mean: Array, span: Array) -> dict[str, Any]:
+        p, q = np.sqrt(self.shape / distance) * span, np.sqrt(self.shape * distance) * span / mean
+        extra = (self.rate_variation * q) ** 2
+        u, v = (q - p) / np.sqrt(1 + extra), (q + p * (1 + 2 * extra)) / np.sqrt(1 + extra)
+        exponent = 2 * p * (q + p * extra)
+        terms = {"p = Λ · √(shape / a)": p, "q = Λ · √(shape · a) / m": q}
+        if self.rate_variation:
+            terms |= {
+                "g = (rate variation · q)²": extra,
+                "u = (q − p) / √(1 + g)": u,
+                "v = (q + p (1 + 2g)) / √(1 + g)": v,
+                "E = 2p (q + p g)": exponent,
+            }
+        else:
+            terms |= {"u = q − p": u, "v = q + p": v, "E = 2 p q": exponent}
+        reflected = np.exp(exponent + special.log_ndtr(-v))
+        return terms | {
+            "Φ(u)": special.ndtr(u),
+            "ln Φ(−v)": special.log_ndtr(-v),
+            "exp(E) · Φ(−v)": reflected,
+        }

@@ -3,6 +3,7 @@ from typing import Any, Literal, Self
 
 import attrs
 import numpy as np
+from scipy import special
 
 from agewise.data import Array, Groups
 from agewise.models import (
@@ -34,6 +35,7 @@ class Wiener(DegradationProcess):
     name = "wiener"
     aliases = ("维纳", "维纳过程", "漂移布朗运动", "Wiener过程")
     variants = ({}, {"measurement_error": "fit", "rate_variation": "fit"})
+    passage_formula = "R = Φ(u) − exp(E) · Φ(−v)"
     sigma: float = parameter(unit="{reading}/{time}^0.5", domain=POSITIVE, typical=(0.05, 0.5))
     measurement_error: float = parameter(unit=READING, typical=(0.005, 0.05), optional=True, help="Of one reading.")
     rate_variation: float = parameter(typical=(0.05, 0.3), optional=True, help="Between units, as a fraction.")
@@ -133,3 +135,26 @@ class Wiener(DegradationProcess):
             share += np.nansum(np.sign(turns) * np.exp(terms - below), axis=0)
         below = np.where(variance > _IMAGES * width**2, 0, np.minimum(below + np.log(share), 0))
         return below, np.minimum(log_complement(below), np.minimum(not_up, not_down))
+
+    def passage_terms(self, distance: Array, mean: Array, span: Array) -> dict[str, Any]:
+        variance = self.sigma**2 * span
+        extra = (self.rate_variation * mean) ** 2 / variance
+        spread = np.sqrt(variance * (1 + extra))
+        u, v = (distance - mean) / spread, (distance * (1 + 2 * extra) + mean) / spread
+        exponent = 2 * distance * (mean + distance * extra) / variance
+        if self.rate_variation:
+            terms = {
+                "g = (rate variation · m)² / (sigma² · Λ)": extra,
+                "s = sigma · √(Λ (1 + g))": spread,
+                "u = (a − m) / s": u,
+                "v = (a (1 + 2g) + m) / s": v,
+                "E = 2a (m + a g) / (sigma² · Λ)": exponent,
+            }
+        else:
+            terms = {"s = sigma · √Λ": spread, "u = (a − m) / s": u, "v = (a + m) / s": v, "E = 2 a m / s²": exponent}
+        reflected = np.exp(exponent + special.log_ndtr(-v))
+        return terms | {
+            "Φ(u)": special.ndtr(u),
+            "ln Φ(−v)": special.log_ndtr(-v),
+            "exp(E) · Φ(−v)": reflected,
+        }

@@ -126,7 +126,7 @@ def test_the_terminal_lists_each_units_remaining_life(cli, tmp_path):
         remaining = true
         """
     )
-    assert "remaining life at 0.9 (h)" in cli("run", "study.toml").output
+    assert "Survived with a chance of 90 % (h)" in cli("run", "study.toml").output
 
 
 def test_a_fit_from_python_gives_a_units_remaining_life_with_the_bounds_of_the_study():

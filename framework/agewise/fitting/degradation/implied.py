@@ -27,6 +27,10 @@ class ImpliedLife(LifeDistribution):
     def log_tails(self, age: Array) -> tuple[Array, Array]:
         """ln F and ln R at some effective ages. Both are given, so that a small one keeps its digits."""
 
+    def steps(self, time: float) -> dict[str, float]:
+        """The way from its models to R at a time, for a reviewer: each number under the words that define it."""
+        return {}
+
     def log_unreliability(self, time: Array) -> Array:
         return self.log_tails(time)[0]
 
@@ -60,6 +64,9 @@ class _Hastened(ImpliedLife):
 
     def log_tails(self, age: Array) -> tuple[Array, Array]:
         return self.life_in_use.log_tails(age * self.factor)
+
+    def steps(self, time: float) -> dict[str, float]:
+        return self.life_in_use.steps(time * self.factor)
 
 
 def either(tails: list[tuple[Array, Array]]) -> tuple[Array, Array]:

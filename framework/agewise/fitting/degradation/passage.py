@@ -83,6 +83,8 @@ class PassageLife(ImpliedLife):
     """The share of the units that have each start."""
     factor: Any = 1.0
     """The rate of ageing, against that in use."""
+    starts: Array = attrs.field(factory=lambda: np.zeros(0))
+    """The initial values themselves, rising."""
 
     def stretched(self, factor: Any) -> Any:
         """The life at a stress that makes the mean path `factor` times as slow."""
@@ -110,17 +112,55 @@ class PassageLife(ImpliedLife):
             distances=np.array([upper - starts, starts - lower])[::direction],
             weights=counts / counts.sum(),
             guess=guess,
+            starts=starts,
         )
 
     def log_tails(self, age: Array) -> tuple[Array, Array]:
+        mean, span = self._mean_and_span(age)
+        dimensions = max(np.ndim(value) for value in (mean, *self.process.values().values()))
+        ahead, behind = self.distances.reshape(2, -1, *[1] * dimensions)
+        below, above = self.process.evaluate("log_passage", ahead, behind, mean, span, trial=True)
+        at_start = span == 0
+        return mixed((np.where(at_start, -np.inf, below), np.where(at_start, 0, above)), self.weights)
+
+    def steps(self, time: float) -> dict[str, float]:
+        """The process's formula term by term, from the first start; and the reliability from each start."""
+        mean, span = self._mean_and_span(np.asarray(time, dtype=float))
+        clock = "t" if self.process.spans_clock_time() else "τ"
+        steps = {f"Λ, the trajectory's change by {clock} over its coefficient": float(span)}
+        surviving = np.exp(self.process.evaluate("log_passage", *self.distances, mean, span, trial=True)[1])
+        ahead, behind = self.distances[:, 0]
+        sides = {"Limit ahead": (ahead, mean), "Limit behind": (behind, -mean)}
+        if self.process.only_rises:
+            del sides["Limit behind"]
+        sides = {side: pair for side, pair in sides.items() if np.isfinite(pair[0])}
+
+        alone = []
+        for side, (distance, towards) in sides.items():
+            log_passage = self.process.evaluate("log_passage", distance, np.float64(np.inf), towards, span, trial=True)
+            alone.append(np.exp(log_passage[1]))
+            terms = {
+                "a, the distance to the limit": distance,
+                "m, the mean change towards it by τ": towards,
+                **self.process.passage_terms(distance, towards, span),
+                self.process.passage_formula: alone[-1],
+            }
+            prefix = f"{side}: " if len(sides) > 1 else ""
+            steps |= {prefix + words: float(value) for words, value in terms.items()}
+        if len(alone) > 1:
+            both = surviving[0] - (sum(alone) - 1)
+            steps["C, the chance of having reached both, by the method of images"] = max(round(float(both), 12), 0.0)
+            steps["R ahead + R behind − 1 + C"] = float(surviving[0])
+        if len(surviving) > 1:
+            steps |= {f"R from start {number}": float(each) for number, each in enumerate(surviving, 1)}
+        return steps
+
+    def _mean_and_span(self, age: Array) -> tuple[Array, Array]:
+        """The mean change towards the limit ahead, and Λ."""
         mean, span = change_by(self.trajectory, age * self.factor)
         if self.process.spans_clock_time():
             _, span = change_by(self.trajectory, age)  # stress does not hasten its wandering
-        dimensions = max(np.ndim(value) for value in (mean, *self.process.values().values()))
-        ahead, behind = self.distances.reshape(2, -1, *[1] * dimensions)
-        below, above = self.process.evaluate("log_passage", ahead, behind, self.direction * mean, span, trial=True)
-        at_start = span == 0
-        return mixed((np.where(at_start, -np.inf, below), np.where(at_start, 0, above)), self.weights)
+        return self.direction * mean, span
 
 
 def _binned(starts: Array) -> tuple[Array, Array]:

@@ -1,22 +1,19 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
 from agewise import StudyError
-from agewise.data import Quantity, Table
-from agewise.fitting import Fit, Level, Likelihood, Models, PassageLife, Space, fit_process, process_about, settled
+from agewise.data import Quantity, Readings, Table
+from agewise.figures import ResultTable
+from agewise.fitting import Fit, Likelihood, Models, PassageLife, Space, fit_process, pace, process_about, settled
 from agewise.models import DegradationProcess, Trajectory
-from agewise.study import Choice, Degradation, DegradationFindings, ModelEstimate, UnitLeft, setting
-
-
-@attrs.frozen(kw_only=True)
-class ProcessFindings(DegradationFindings):
-    """Life is the first passage of the threshold."""
-
-    process: ModelEstimate
-    units: tuple[UnitLeft, ...] = ()
-
-    def answer(self, level: Level) -> list[str]:
-        return super().answer(level) + UnitLeft.in_words(self.units, level)
+from agewise.study import Choice, Degradation, setting
+from agewise_plugins.analyses.degradation_process.drift import drifts
+from agewise_plugins.analyses.degradation_process.findings import ProcessFindings
+from agewise_plugins.analyses.degradation_process.profile import profile_figures
+from agewise_plugins.analyses.degradation_process.tables import process_tables
+from agewise_plugins.analyses.degradation_working import RateLine, as_shown, modelled_unit, reading_tables
 
 
 @attrs.frozen(kw_only=True)
@@ -34,7 +31,11 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
     data: Table | None = setting(None, holds="readings", help="The readings: unit, time, value and the stresses.")  # type: ignore[assignment]
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A monotone trajectory, candidates, or "auto".')
     process: tuple[DegradationProcess, ...] = setting("wiener", help='A process, a list of candidates, or "auto".')
-    remaining: bool = setting(False, help="Also give each unit's remaining life, from its last reading.")
+    remaining: bool = setting(
+        False,
+        help="Also give each unit's remaining life, from its last reading.",
+        label="Give each unit's further life",
+    )
 
     def compute(self) -> ProcessFindings:
         if self.data is None:
@@ -53,7 +54,19 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
         )
         if self.remaining:
             found |= self.units_left(found)
-        return ProcessFindings(**found)
+        found["figures"][:0] = profile_figures(readings)
+        return ProcessFindings(**found, **self._working(choice.best, readings), line=_line(found))
+
+    def tables(self, findings: ProcessFindings) -> list[ResultTable]:
+        models = {"Mean path in use": findings.trajectory, "Steps about it": findings.process}
+        return [*reading_tables(self, findings, models), *process_tables(findings)]
+
+    def _working(self, fit: Fit, readings: Readings) -> dict[str, Any]:
+        """The drift at each level, and the law of first passage."""
+        assert fit.law
+        path = fit.models["trajectory"]
+        levels = drifts(readings, self.ages(readings, fit), path, modelled_unit(path))
+        return {"levels": levels, "law": fit.law(fit.models)}
 
     def _known(self) -> ProcessFindings:
         if self.remaining:
@@ -78,4 +91,15 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
         )
         found = self.summary(Choice(attrs.evolve(Fit.find(nothing, [np.zeros(0)]), law=lambda _: life)), None, unit)
         found.update(log_likelihood=None, interval="none")
-        return ProcessFindings(**found, samples=0, readings=0)
+        return ProcessFindings(**found, samples=0, readings=0, law=life, line=_line(found))
+
+
+def _line(summary: dict[str, Any]) -> RateLine | None:
+    """The Arrhenius plot of the trajectory's rate, if it has just one."""
+    trajectory = summary["trajectory"]
+    try:
+        name, power = pace(trajectory.model)
+    except StudyError:
+        return None
+    rate = as_shown(trajectory[name], trajectory.model)
+    return RateLine.of(rate, power, summary.get("acceleration"), summary["use"])

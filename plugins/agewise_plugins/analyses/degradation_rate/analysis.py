@@ -7,13 +7,15 @@ from scipy import special
 
 from agewise import Caution, StudyError
 from agewise.data import Array, Conditions, History, Quantity, Readings, Threshold, shown
-from agewise.figures import Axis, Figure, Series, stress_axis
+from agewise.figures import Axis, Figure, ResultTable, Series, stress_axis
 from agewise.fitting import Estimate, Fit, Models, Timeline, fit_paths, pace, shape_parameters
 from agewise.models import AccelerationModel, Trajectory
-from agewise.study import Choice, Contender, Degradation, ModelEstimate, choose, setting
+from agewise.study import Choice, Contender, Degradation, ModelEstimate, candidates_table, choose, setting
 from agewise_plugins.analyses.degradation_rate.findings import LevelRate, RateFindings, UnitRate
 from agewise_plugins.analyses.degradation_rate.rates import Rates
-from agewise_plugins.analyses.degradation_rate.regression import Regression, regress
+from agewise_plugins.analyses.degradation_rate.regression import Regression, lack_of_fit, regress
+from agewise_plugins.analyses.degradation_rate.tables import rate_tables
+from agewise_plugins.analyses.degradation_working import RateLine, as_shown, reading_tables
 
 
 @attrs.frozen(kw_only=True)
@@ -36,8 +38,18 @@ class DegradationRate(Degradation[RateFindings]):
             raise StudyError("reliability_at needs a `threshold`, the reading that counts as failure. Add it.")
         readings = self.readings().changing()
         if readings.steady:
-            return self._regressed(readings, None)
-        return self.on_fitted_clock(readings, lambda model: self._regressed(readings, model))
+            findings = self._regressed(readings, None)
+        else:
+            findings = self.on_fitted_clock(readings, lambda model: self._regressed(readings, model))
+        power = pace(findings.trajectory.model)[1]
+        return attrs.evolve(findings, line=RateLine.of(findings.rate, power, findings.acceleration, findings.use))
+
+    def tables(self, findings: RateFindings) -> list[ResultTable]:
+        return [
+            candidates_table(findings.trajectory_candidates, findings.trajectory_criterion, "Trajectories"),
+            *reading_tables(self, findings, {f"Mean path{' in use' * bool(self.use)}": findings.trajectory}),
+            *rate_tables(findings),
+        ]
 
     def _regressed(self, readings: Readings, clock: AccelerationModel | None) -> RateFindings:
         """With a `clock`, rates are per effective age, and so already those in use."""
@@ -49,27 +61,38 @@ class DegradationRate(Degradation[RateFindings]):
         further = {"rate": line.rate, "rate_variation": line.variation}
         summary = analysis.degradation_summary(attrs.evolve(lines, best=line.fit), readings, further, rates.power)  # type: ignore[arg-type]
 
-        unit = rates.paths.each.unit_of(rates.name, readings.value_unit)
-        rate = attrs.evolve(summary["rate"], unit=unit)
+        each = rates.paths.each
+        rate = as_shown(summary["rate"].in_unit(each.unit_of(rates.name, readings.value_unit)), each)
+        unit, test = rate.unit, lack_of_fit(rates, line)
         cautions = []
         if shared := " and ".join(shape_parameters(rates.paths.timeline.trajectory)):
             message = f"The {shared} is fitted to all units first, and the bounds take it as exact."
             cautions.append(Caution("assumed-parameter", message))
+        if test and test.is_significant:
+            message = (
+                f"The levels' rates do not follow the acceleration model (p = {test.p_value:.2g}). Try another model, "
+                "or leave out a level at which the mechanism changes."
+            )
+            cautions.append(Caution("lack-of-fit", message))
         paths = self.path_figures(readings, rates.paths.timeline.ages(rates.paths.models)[0], rates.paths.each)
         level_of_unit = rates.history.level_of_row
         stresses = [shown(rates.history.at(level)) for level in range(rates.history.level_count)]
         levels = [self._level(stress, rates.each[level_of_unit == i], unit) for i, stress in enumerate(stresses)]
+        own_paths = ModelEstimate.of_rows(each, len(rates.each), readings.value_unit)
         units = [
-            UnitRate(unit=name, stress=stresses[level], rate=Estimate(value, unit=unit))
-            for name, level, value in zip(readings.names, level_of_unit, rates.each, strict=True)
+            UnitRate(unit=name, stress=stresses[level], rate=Estimate(value, unit=unit), trajectory=path)
+            for name, level, value, path in zip(readings.names, level_of_unit, rates.each, own_paths, strict=True)
         ]
         own: dict[str, Any] = {
             "rate": rate,
             "log_likelihood": None,
             "trajectory": ModelEstimate.of(rates.mean_path(rate.value), {rates.name: rate}, readings.value_unit),
             "trajectory_candidates": trajectories.candidates,
+            "trajectory_criterion": trajectories.criterion,
             "levels": tuple(levels),
             "units": tuple(units),
+            "lack_of_fit": test,
+            "law": line.fit.law and line.fit.law(line.fit.models),
             "figures": [functools.partial(_rate_figure, rates), *paths, *summary["figures"]],
             "warnings": [*summary["warnings"], *cautions],
         }

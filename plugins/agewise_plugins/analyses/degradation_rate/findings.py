@@ -1,8 +1,9 @@
 import attrs
 
 from agewise.data import Conditions
-from agewise.fitting import Estimate, Level
-from agewise.study import Candidate, DegradationFindings
+from agewise.fitting import Estimate, Level, PopulationLife
+from agewise.study import Candidate, DegradationFindings, ModelEstimate
+from agewise_plugins.analyses.degradation_working import LackOfFit, RateLine
 
 
 @attrs.frozen(kw_only=True)
@@ -12,6 +13,7 @@ class UnitRate:
     unit: str
     stress: Conditions
     rate: Estimate
+    trajectory: ModelEstimate | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -35,6 +37,13 @@ class RateFindings(DegradationFindings):
     levels: tuple[LevelRate, ...]
     units: tuple[UnitRate, ...]
     trajectory_candidates: tuple[Candidate, ...]
+    trajectory_criterion: str | None = None
+    """What their scores are. With few observations AIC stands in for AICc, so it may not be `criterion`."""
+    line: RateLine | None = None
+    """Its intercept, slope and prefactor are Wang and Yao's a, b and A."""
+    lack_of_fit: LackOfFit | None = None
+    """Of the levels' means, where there are enough levels and units to test it."""
+    _law: PopulationLife | None = attrs.field(default=None, eq=False, repr=False)
 
     def answer(self, level: Level) -> list[str]:
         where = " in use" if self.use else ""

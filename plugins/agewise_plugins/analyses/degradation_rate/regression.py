@@ -10,7 +10,6 @@ import attrs
 import numpy as np
 from scipy import special
 
-from agewise import Caution
 from agewise.data import Array, Conditions, Groups, Threshold
 from agewise.fitting import (
     Clock,
@@ -27,6 +26,8 @@ from agewise.fitting import (
 )
 from agewise.models import POSITIVE, AccelerationModel, Numbers, parameter
 from agewise_plugins.analyses.degradation_rate.rates import Rates
+from agewise_plugins.analyses.degradation_working import LackOfFit
+from agewise_plugins.analyses.least_squares import least_squares
 
 _LINE = Numbers.of(intercept=parameter(typical=(-1, 1)), variation=parameter(domain=POSITIVE, typical=(0.01, 1)))
 _STEP = 1e-5  # of a central difference
@@ -41,6 +42,10 @@ class Regression:
     fit: Fit
     rate: Target
     """The mean rate in use."""
+    residuals: Array
+    """Each unit's rate over the line's, less 1."""
+    design: Array
+    """The (levels, coefficients) derivatives of the line."""
 
     @property
     def variation(self) -> Target:
@@ -102,15 +107,16 @@ def regress(rates: Rates, model: AccelerationModel | None, use: Conditions, thre
     basis = np.pad(variation * root, (0, 1))
     basis[-1, -1] = (2 * max(freedom, 1)) ** -0.5
     likelihood = Likelihood(space, log_likelihood, len(observed), len(residuals))
-    cautions = (*identified.cautions, *_lack_of_fit(rates, residuals, len(coefficients)))
-    fit = Fit(likelihood, point, basis, float(likelihood(point)), cautions, freedom=freedom, pivots=pivots)
+    fit = Fit(
+        likelihood, point, basis, float(likelihood(point)), tuple(identified.cautions), freedom=freedom, pivots=pivots
+    )
     rate = Target(
         lambda models: rates.sign * log_rates(models)[:, :1],
         back=lambda real: rates.sign * np.exp(rates.sign * real),
     )
     if threshold:
         fit = attrs.evolve(fit, law=_law(rates, fit, rate, residuals, threshold))
-    return Regression(fit, rate)
+    return Regression(fit, rate, residuals, design)
 
 
 def _lattice(random: np.random.Generator, count: int, dimensions: int) -> Array:
@@ -147,20 +153,16 @@ def _law(
     return law
 
 
-def _lack_of_fit(rates: Rates, residuals: Array, coefficients: int) -> list[Caution]:
-    """The F test of the levels' mean residuals against the scatter within levels."""
-    between = (np.bincount(rates.history.level_of_row, residuals) ** 2 / rates.counts).sum()
-    within = max(residuals @ residuals - between, 1e-300)
-    freedom_between = len(rates.counts) - coefficients
-    freedom_within = len(residuals) - len(rates.counts)
-    if freedom_between < 1 or freedom_within < 1 or between < 1e-12:
-        return []
-    ratio = (between / freedom_between) / (within / freedom_within)
-    p_value = special.fdtrc(freedom_between, freedom_within, ratio)
-    if p_value >= 0.05:
-        return []
-    message = (
-        f"The levels' rates do not follow the acceleration model (p = {p_value:.2g}). Try another model, or leave out "
-        "a level at which the mechanism changes."
-    )
-    return [Caution("lack-of-fit", message)]
+def lack_of_fit(rates: Rates, line: Regression) -> LackOfFit | None:
+    """The F test of the levels' mean residuals against the scatter within levels.
+
+    The published line counts the levels alike. The test needs the best line for all units, so that is fitted to the
+    residuals first, with each level weighted by its units.
+    """
+    level_of_unit, (levels, coefficients) = rates.history.level_of_row, line.design.shape
+    if levels <= coefficients or len(line.residuals) <= levels:
+        return None
+    means = np.bincount(level_of_unit, line.residuals) / rates.counts
+    weighted = least_squares(means, line.design, rates.counts)
+    within = ((line.residuals - means[level_of_unit]) ** 2).sum(), len(line.residuals) - levels
+    return LackOfFit.of((weighted.ssr, levels - coefficients), within, floor=(10 * _LEAST_VARIATION) ** 2)

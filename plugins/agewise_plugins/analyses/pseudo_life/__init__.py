@@ -1,5 +1,6 @@
 """Life from each unit's own curve, extended to the threshold."""
 
-from agewise_plugins.analyses.pseudo_life.analysis import PseudoLife, PseudoLifeFindings, UnitLife
+from agewise_plugins.analyses.pseudo_life.analysis import PseudoLife
+from agewise_plugins.analyses.pseudo_life.findings import PseudoLifeFindings, UnitLife
 
 __all__ = ["PseudoLife", "PseudoLifeFindings", "UnitLife"]

@@ -3,41 +3,15 @@ import numpy as np
 
 from agewise import Caution, DataError, NotEstimableError, StudyError
 from agewise.data import Array, History, LifeData, Quantity, Readings, Table, Threshold, shown
+from agewise.figures import ResultTable
 from agewise.fitting import Estimate, Models, Paths, Timeline, aged, crossing, fit_paths, settled
 from agewise.models import AccelerationModel, Trajectory
-from agewise.study import (
-    Candidate,
-    Contender,
-    Degradation,
-    LifeAssessment,
-    LifeFindings,
-    ModelEstimate,
-    choose,
-    setting,
-)
+from agewise.study import Contender, Degradation, LifeAssessment, ModelEstimate, candidates_table, choose, setting
+from agewise_plugins.analyses.degradation_working import modelled_unit, with_true_formulas
+from agewise_plugins.analyses.pseudo_life.findings import PseudoLifeFindings, UnitLife
+from agewise_plugins.analyses.pseudo_life.tables import unit_tables
 
 _FAR = 2.0  # times the last reading
-
-
-@attrs.frozen(kw_only=True)
-class UnitLife:
-    """One unit's life at its own stress, or at the use stress if its own changed."""
-
-    unit: str
-    stress: dict[str, Quantity]
-    life: Estimate
-    status: str
-    """pseudo-life; failed, if that was seen; survivor, if its path never crosses; or failed-early."""
-    trajectory: ModelEstimate | None = None
-
-
-@attrs.frozen(kw_only=True)
-class PseudoLifeFindings(LifeFindings):
-    """`candidates` ranks the models of the lives, and `trajectory_candidates` those of the readings."""
-
-    trajectory: ModelEstimate
-    trajectory_candidates: tuple[Candidate, ...]
-    units: tuple[UnitLife, ...]
 
 
 @attrs.frozen(eq=False)
@@ -67,7 +41,10 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
     name = "pseudo-life"
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
     failures: Table | None = setting(
-        None, holds="lives", help="Life data. A failure replaces the pseudo-life of the unit it names."
+        None,
+        holds="lives",
+        help="Life data. A failure replaces the pseudo-life of the unit it names.",
+        label="Real lives",
     )
 
     def compute(self) -> PseudoLifeFindings:
@@ -75,6 +52,14 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
         if readings.steady:
             return self._assessed(readings, None)
         return self.on_fitted_clock(readings, lambda model: self._assessed(readings, model))
+
+    def tables(self, findings: PseudoLifeFindings) -> list[ResultTable]:
+        of_lives = self.life_tables(findings, {"Each unit's path": findings.trajectory})
+        return [
+            *unit_tables(findings),
+            candidates_table(findings.trajectory_candidates, findings.trajectory_criterion, "Trajectories"),
+            *with_true_formulas(of_lives, findings.trajectory.model),
+        ]
 
     def _assessed(self, everything: Readings, clock: AccelerationModel | None) -> PseudoLifeFindings:
         """With a `clock`, lives are effective ages, and so already those in use."""
@@ -119,6 +104,7 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
             **found,
             trajectory=ModelEstimate.of(lives.paths.timeline.trajectory, reading_unit=readings.value_unit),
             trajectory_candidates=choice.candidates,
+            trajectory_criterion=choice.criterion,
             units=tuple(units[name] for name in everything.names),
         )
 
@@ -190,6 +176,9 @@ def _units(lives: _Lives, history: History) -> dict[str, UnitLife]:
     readings = lives.paths.timeline.readings
     paths = ModelEstimate.of_rows(lives.paths.each, len(lives.end), readings.value_unit)
     stresses = [shown(history.at(level)) for level in range(history.level_count)]
+    freedom = readings.units.counts - len(lives.paths.timeline.trajectory.free())
+    scatter = np.sqrt(readings.units.sums(lives.paths.residuals**2) / freedom).tolist()
+    unit = modelled_unit(lives.paths.each)
     return {
         name: UnitLife(
             unit=name,
@@ -197,6 +186,7 @@ def _units(lives: _Lives, history: History) -> dict[str, UnitLife]:
             life=_between(start, end, readings.time_unit),
             status="pseudo-life" if start == end else "survivor" if start else "failed-early",
             trajectory=paths[i],
+            scatter=Quantity(scatter[i], unit) if freedom[i] > 0 else None,
         )
         for i, (name, start, end) in enumerate(zip(readings.names, lives.start, lives.end, strict=True))
     }
