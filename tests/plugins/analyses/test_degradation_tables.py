@@ -311,3 +311,8 @@ def test_the_terminal_cuts_no_number_of_the_candidates(cli, monkeypatch):
     assert max(map(len, output.splitlines())) <= 80
     for row in example("degradation-process").table("Candidates").rows:
         assert all(cell in output for cell in row if cell[:1].isdigit() or cell[:1] == "-")
+
+
+def test_a_posterior_whose_draws_run_away_is_refused():
+    with pytest.raises(agewise.NotEstimableError, match="too diffuse"):
+        Page.of("mixed-effects", data=drifting(), threshold=80, **OVEN | SETTINGS["a prior"])

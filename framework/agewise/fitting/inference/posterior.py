@@ -84,7 +84,10 @@ def posterior_draws(
             total += np.log(np.abs(rise[:, column]))
         return np.asarray(total)
 
-    distances, effective = sample(log_density, len(centre), count, np.random.default_rng(seed))
+    try:
+        distances, effective = sample(log_density, len(centre), count, np.random.default_rng(seed))
+    except np.linalg.LinAlgError:  # the draws ran off along some direction
+        raise _improper(space, priors) from None
     if effective < min(_LEAST_EFFECTIVE, count / 8) or np.abs(np.median(distances, axis=0)).max() > _FARTHEST_MEDIAN:
         raise _improper(space, priors)
     return np.asarray(centre + distances @ basis.T)
