@@ -137,7 +137,9 @@ TABLES = {
     ("Test", "Mean life", "Failure rate", "Remaining life", "Highest stress"): {
         "Weibull, 5 units, all failed": given(questions, "weibull", 5),
         "Lognormal, 3 × 3 units, all failed": given(questions, "lognormal", 3, levels=3),
+        "Weibull, 25 units, timed for 25 % failed": given(questions, "weibull", 25, share=0.25),
         "Weibull, 25 units, timed for 30 % failed": given(questions, "weibull", 25, share=0.3),
+        "Weibull, 25 units, timed for 35 % failed": given(questions, "weibull", 25, share=0.35),
         "Weibull, 3 × 8 units, timed for 55 % failed": given(questions, "weibull", 8, levels=3, share=0.55),
     },
     ("Test with modes or groups", "B10", "Ratio", "`group_test` rejects"): {
