@@ -32,7 +32,9 @@ def rounded(value: float | None, lower: float | None, upper: float | None, unit:
     def step_of(bound: float | None) -> float:
         if bound is None:
             return 0.0
-        return abs(bound) / 10 ** (_ALONE - 1) if value is None else abs(bound - value) / _STEPS
+        if value is None:
+            return abs(bound) / 10 ** (_ALONE - 1)
+        return abs(bound - value) / _STEPS or nearest / 10  # one that equals its estimate is rounded at the same digit
 
     distances = [abs(bound - value) for bound in (lower, upper) if bound is not None and value is not None]
     nearest = min((each for each in distances if each), default=0.0)
