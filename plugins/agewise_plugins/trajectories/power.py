@@ -11,7 +11,7 @@ class Power(Trajectory):
 
         reading = initial + rate · τ^exponent
 
-    Xu et al. find an exponent of 0.9 for the gain of stored amplifiers. Stress acts on τ, so an activation energy
+    Xu et al. find an exponent of 0.9 for the current of stored amplifiers. Stress acts on τ, so an activation energy
     here is that of the coefficient divided by the exponent. Fix the exponent if the mechanism tells you it.
     """
 
