@@ -47,6 +47,7 @@ def test_the_answers_follow_from_the_page(page):
     use, test = (np.array([life_by_hand(page, each, r) for r in (1 / np.e, 0.9, 0.5)]) for each in (25, 95))
     assert column(page["The system"], "Estimate") == pytest.approx([*use, *test], rel=5e-4)
     assert column(page["The system"], "Acceleration factor") == pytest.approx(use / test, rel=5e-4)
+    assert column(page["From the hazards to the answer"], "Factor") == pytest.approx(use / test, rel=1e-5)
 
 
 def test_the_refits_and_their_coefficient_tables_are_scipys_line(page):
@@ -85,3 +86,14 @@ def test_rates_with_no_stress_and_many_times_have_their_tables():
     asked = page["From the hazards to the answer"][3:]
     assert column(asked, "R = ") == pytest.approx(np.exp(-np.array([0, 10, 20, 30]) / 500), rel=1e-5)
     assert number(page["Each part's cumulative hazard"][-1]["H at t7"]) == pytest.approx(0.06)
+
+
+def test_the_working_says_when_priors_have_moved_the_answer_from_it():
+    def part(name, energy):
+        life = {"model": "weibull", "shape": 2, "scale": "30 a"}
+        return {"name": name, "distribution": life, "acceleration": {"model": "arrhenius", "activation_energy": energy}}
+
+    stresses = {"use": {"temperature": "25 degC"}, "test": {"temperature": "95 degC"}}
+    for energy, is_moved in [(0.5, False), ({"prior": [0.3, 0.7]}, True)]:
+        page = page_of("system", components=[part("a", energy), part("b", energy)], **stresses)
+        assert ("its own median" in page.notes["From the hazards to the answer"]) == is_moved

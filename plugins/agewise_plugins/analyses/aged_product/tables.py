@@ -56,6 +56,11 @@ def _fits(findings: AgedFindings, stage: str) -> dict[str, ModelEstimate]:
     return {each.unit: fit for each in findings.unit_fits if (fit := getattr(each, stage))}
 
 
+def _digits(findings: AgedFindings) -> int:
+    """A mean life has no bounds, but should not look surer than the lives that have them."""
+    return 4 if findings.interval == "none" else 3
+
+
 def _answers(findings: AgedFindings) -> ResultTable:
     figures: dict[str, Cell] = {
         "Acceleration factor": findings.acceleration_factor,
@@ -64,7 +69,7 @@ def _answers(findings: AgedFindings) -> ResultTable:
         "Mean of the units' lives": findings.mean_life,
     }
     rows: list[list[Cell]] = [[words, figure] for words, figure in figures.items() if figure is not None]
-    return ResultTable("Answers", ["Figure", "Estimate"], rows, section="answer")
+    return ResultTable("Answers", ["Figure", "Estimate"], rows, section="answer", digits=_digits(findings))
 
 
 def _lives(findings: AgedFindings) -> ResultTable:
@@ -80,7 +85,15 @@ def _lives(findings: AgedFindings) -> ResultTable:
     notes = ["Each is in time in storage, up to where the unit's fitted path reaches the threshold."]
     if any(each.life is None for each in fits):
         notes.append("A unit has none if its path never does, or if it has no path in the test.")
-    return ResultTable("Each unit's life", header, rows, notes, section="answer", brief=len(rows) <= _MOST_BRIEF)
+    return ResultTable(
+        "Each unit's life",
+        header,
+        rows,
+        notes,
+        section="answer",
+        brief=len(rows) <= _MOST_BRIEF,
+        digits=_digits(findings),
+    )
 
 
 def _after(start: Quantity, life: Estimate) -> Estimate:

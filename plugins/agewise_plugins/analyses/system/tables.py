@@ -1,5 +1,6 @@
 """From each part's models to the system's lives and factors, in the order of Tang et al."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -95,7 +96,7 @@ def _times(system: SystemAt) -> list[tuple[str, float]]:
     times = [("Characteristic life", system.characteristic_life.value)]
     times += [(f"Life that {percent(life.reliability)} survive", life.value) for life in system.life]
     times += [("A time that was asked for", each.time) for each in system.reliability]
-    return [(words, time) for words, time in times if time is not None]
+    return [(words, np.inf if time is None else time) for words, time in times]
 
 
 def _hazards(findings: SystemFindings, system: SystemAt, series: InSeries) -> Iterator[ResultTable]:
@@ -108,6 +109,8 @@ def _hazards(findings: SystemFindings, system: SystemAt, series: InSeries) -> It
         "H = quantity × −ln R(AF · t), where R is the part's own formula. AF is its rate of ageing at this stress "
         "divided by that at the stress where its life is given."
     ]
+    if "temperature" in system.stress:
+        notes.append(f"The temperature here is {system.stress['temperature'].to('K'):.6g} K.")
     all_times = [time for _, time in _times(system)]
     for first in range(0, len(all_times), _MOST_TIMES):
         times = all_times[first : first + _MOST_TIMES]
@@ -123,17 +126,25 @@ def _hazards(findings: SystemFindings, system: SystemAt, series: InSeries) -> It
 def _steps(findings: SystemFindings, series: Sequence[InSeries]) -> ResultTable:
     rows: list[list[Cell]] = []
     for system, own in zip(findings.at_each_stress, series, strict=True):
-        for number, (words, time) in enumerate(_times(system), 1):
+        factors = [each and each.value for each in (system.acceleration_factor, *system.factors)]
+        for index, ((words, time), factor) in enumerate(itertools.zip_longest(_times(system), factors)):
             hazard = _sum(own.hazards(np.asarray(time)))
-            rows.append(
-                [_stress(system), f"t{number}", words, Quantity(time, findings.time_unit), hazard, np.exp(-hazard)]
-            )
-    notes = ["A life is the time at which the system's reliability R has fallen to the fraction that is to survive."]
-    at_use = series[0].hazards(np.asarray(findings.use.characteristic_life.value)).sum()
-    if not np.isclose(at_use, 1):
+            reached = Quantity(time, findings.time_unit)
+            rows.append([_stress(system), f"t{index + 1}", words, reached, hazard, np.exp(-hazard), factor])
+    notes = [
+        "The parts are taken to fail independently, so their hazards add. A life is the time at which the system's "
+        "reliability R has fallen to the fraction that is to survive."
+    ]
+    if any(map(_rests_on_medians, findings.at_each_stress, series)):
         notes.append("This working is at the median of each input. Each life is its own median, so R is a little off.")
-    header = ["Stress", "", "Time", "t", "Sum of H", "R = exp(−sum)"]
+    header = ["Stress", "", "Time", "t", "Sum of H", "R = exp(−sum)", "Factor = t in use ÷ t"]
     return ResultTable("From the hazards to the answer", header, rows, notes, digits=6)
+
+
+def _rests_on_medians(system: SystemAt, series: InSeries) -> bool:
+    """Whether priors have moved a life from that which the inputs' own estimates give."""
+    lives = series.life(np.array([1 / np.e, *(each.reliability for each in system.life)]))
+    return not np.allclose(lives, [time for _, time in _times(system)[: len(lives)]], rtol=1e-7, atol=0)
 
 
 def _sum(hazards: Array) -> float:

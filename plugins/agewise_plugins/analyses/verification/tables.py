@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from agewise.data import Quantity
 from agewise.figures import Cell, ResultTable
-from agewise.fitting import pace, shape_parameters
+from agewise.fitting import pace, percent, shape_parameters
 from agewise.models import Trajectory
 from agewise.study import Sides, model_tables
 from agewise_plugins.analyses.unit_paths import paths_table, regressions_table
@@ -29,18 +29,14 @@ def verification_tables(findings: VerificationFindings, sides: Sides, given: Tra
 
 def _factors(findings: VerificationFindings) -> ResultTable:
     rows: list[list[Cell]] = []
-    if findings.predicted is not None:
-        rows.append(["Predicted", findings.predicted, findings.duration, findings.predicted_life, None, None])
-    error, tolerance = (
-        (None, None)
-        if findings.relative_error is None
-        else (Quantity(100 * each, "%") for each in (findings.relative_error, findings.tolerance))
-    )
-    rows.append(
-        ["Observed", findings.acceleration_factor, findings.duration, findings.equivalent_life, error, tolerance]
-    )
-    header = ["", "Factor", "In the test", "Equivalent life", "Error", "Tolerance"]
-    return ResultTable("The factor", header, rows, section="answer", brief=findings.predicted is not None)
+    notes = []
+    if findings.relative_error is not None:
+        error = Quantity(100 * findings.relative_error, "%")
+        rows.append(["Predicted", findings.predicted, findings.duration, findings.predicted_life, error])
+        notes.append(f"The prediction is verified if its error is within {percent(findings.tolerance)}.")
+    rows.append(["Observed", findings.acceleration_factor, findings.duration, findings.equivalent_life, None])
+    header = ["", "Factor", "In the test", "Equivalent life", "Error"]
+    return ResultTable("The factor", header, rows, notes, section="answer", brief=findings.predicted is not None)
 
 
 def _rates(findings: VerificationFindings) -> ResultTable:
