@@ -18,6 +18,8 @@ def rounded(value: float | None, lower: float | None, upper: float | None, unit:
     """The three as text, which is empty for None. Fractions, which have no unit, keep their nines."""
     numbers = [each for each in (value, lower, upper) if each is not None]
     is_fraction = not unit and all(0 <= each <= 1 for each in numbers)
+    distances = [abs(bound - value) for bound in (lower, upper) if bound is not None and value is not None]
+    nearest = min((each for each in distances if each), default=0.0)
 
     def text(number: float | None, step: float, rounding: str) -> str:
         if number is None:
@@ -33,11 +35,9 @@ def rounded(value: float | None, lower: float | None, upper: float | None, unit:
         if bound is None:
             return 0.0
         if value is None:
-            return abs(bound) / 10 ** (_ALONE - 1)
+            return float(abs(bound) / 10 ** (_ALONE - 1))
         return abs(bound - value) / _STEPS or nearest / 10  # one that equals its estimate is rounded at the same digit
 
-    distances = [abs(bound - value) for bound in (lower, upper) if bound is not None and value is not None]
-    nearest = min((each for each in distances if each), default=0.0)
     return (
         text(value, nearest / 10, decimal.ROUND_HALF_EVEN),
         text(lower, step_of(lower), decimal.ROUND_FLOOR),
