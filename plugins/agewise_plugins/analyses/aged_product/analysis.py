@@ -116,6 +116,7 @@ class AgedProduct(Analysis[AgedFindings]):
             units=_units(best, self._lives(best, bounds.fit), self._remaining(best, bounds.fit)),
             comparison=tuple(comparison) if len(comparison) > 1 else (),
             candidates=choice.candidates,
+            criterion=choice.criterion,
             test_start=Quantity(start, unit),
             duration=Quantity(float(duration), unit),
             test_stands_for=Estimate(*stands_for, unit=unit, domain=POSITIVE),
@@ -128,7 +129,7 @@ class AgedProduct(Analysis[AgedFindings]):
         )
 
     def tables(self, findings: AgedFindings) -> Iterator[ResultTable]:
-        yield from aged_tables(findings, self.criterion)
+        yield from aged_tables(findings)
         if self.estimator == "two-stage":
             readings = Readings.from_table(self.data, time_unit=self.time_unit)
             tested = self._tested(readings, findings.test_start.value)

@@ -62,6 +62,8 @@ class AgedFindings(Findings):
     units: tuple[AgedUnit, ...]
     comparison: tuple[Alternative, ...]
     candidates: tuple[Candidate, ...]
+    criterion: str | None
+    """What their scores are. With few readings, AIC stands in for AICc."""
     test_start: Quantity
     duration: Quantity
     test_stands_for: Estimate

@@ -15,7 +15,7 @@ from agewise_plugins.analyses.unit_paths import paths_table, regressions_table
 _MOST_BRIEF = 20  # units that the terminal lists unasked
 
 
-def aged_tables(findings: AgedFindings, criterion: str) -> Iterator[ResultTable]:
+def aged_tables(findings: AgedFindings) -> Iterator[ResultTable]:
     """The best trajectory's working comes first, and then that of each of the others."""
     yield _answers(findings)
     yield _lives(findings)
@@ -29,7 +29,7 @@ def aged_tables(findings: AgedFindings, criterion: str) -> Iterator[ResultTable]
     yield _steps_to_lives(findings)
     for each in others:
         yield _other_lives(findings, each)
-    yield attrs.evolve(candidates_table(findings.candidates, criterion), brief=False)
+    yield attrs.evolve(candidates_table(findings.candidates, findings.criterion), brief=False)
     yield _bounds(findings)
 
 
