@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import agewise
+from agewise.fitting import Level
 from printed import Page, column, number, numbers, page_of
 from support import EXAMPLES, arrhenius, values
 
@@ -114,6 +115,10 @@ def test_an_envelope_shows_the_readings_that_the_answer_rests_on():
     page = page_of("climate", data=data, acceleration={"model": "arrhenius", "activation_energy": 0.7}, envelope=0.9)
     harsh = YEAR[::730] + 1 + stats.norm.ppf(0.9) * 3 / 1.69257
     assert column(page["Each reading's weight and factor"], "Temperature") == pytest.approx(harsh, abs=1e-3)
+    assert number(page.row("The site, in a harsh year", "Mean temperature")["Estimate"]) == pytest.approx(
+        harsh.mean(), abs=0.1
+    )
+    assert "harsh year" in page.findings.answer(Level())[-1]
     assert "z is 1.28155" in page.notes["Each reading's weight and factor"]
 
 

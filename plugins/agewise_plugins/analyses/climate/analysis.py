@@ -102,6 +102,7 @@ class Climate(Analysis[ClimateFindings]):
             acceleration=ModelEstimate.of(site.model),
             cycle=self._cycle(site, test_rate, reference_rate, unit),
             phases=tuple(_share_of(mission, index, phase) for index, phase in enumerate(self.mission)),
+            envelope=self.envelope if mission.records else None,
             figures=[*figures, cycle_figure],
             warnings=cautions,
         )
@@ -113,7 +114,6 @@ class Climate(Analysis[ClimateFindings]):
             reference={**self.use, **self._reference} if self.life else {},
             life=self.life,
             test={**self.use, **self.test} if self.test else {},
-            envelope=self.envelope,
         )
 
     @property

@@ -1,7 +1,7 @@
 import attrs
 
 from agewise.data import Conditions, Quantity, describe_conditions
-from agewise.fitting import Estimate, Level
+from agewise.fitting import Estimate, Level, percent
 from agewise.study import Findings, ModelEstimate
 
 
@@ -48,6 +48,8 @@ class ClimateFindings(Findings):
     acceleration: ModelEstimate
     cycle: Cycle | None
     phases: tuple[PhaseShare, ...]
+    envelope: float | None = None
+    """If every figure is for a harsh year, how often each hour is milder than in that."""
 
     def answer(self, level: Level) -> list[str]:
         sentences = []
@@ -61,4 +63,9 @@ class ClimateFindings(Findings):
             )
         if factor := self.acceleration_factor:
             sentences.append(f"The factor of a test at {describe_conditions(self.test)} is {factor.in_words(level)}.")
+        if self.envelope:
+            sentences.append(
+                "These figures are for a harsh year, and not for the record itself: each hour is milder than that "
+                f"in {percent(self.envelope)} of years."
+            )
         return sentences

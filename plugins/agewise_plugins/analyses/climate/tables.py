@@ -30,7 +30,6 @@ class ClimateTables:
     reference: Conditions
     life: Quantity | None
     test: Conditions
-    envelope: float | None
 
     def __iter__(self) -> Iterator[ResultTable]:
         findings = self.findings
@@ -70,11 +69,15 @@ class ClimateTables:
             "Mean temperature": findings.mean_temperature,
             **{f"Mean {name.replace('_', ' ')}": mean for name, mean in findings.mean.items()},
             f"Factor of a test at {describe_conditions(findings.test)}, against the site": findings.acceleration_factor,
-            "Readings": findings.readings or None,
+            "Readings in the record": findings.readings or None,
         }
         rows: list[list[Cell]] = [[words, figure] for words, figure in figures.items() if figure is not None]
         return ResultTable(
-            "The site", ["Figure", "Estimate"], rows, section="answer", brief=not findings.equivalent_temperature
+            "The site, in a harsh year" if findings.envelope else "The site",
+            ["Figure", "Estimate"],
+            rows,
+            section="answer",
+            brief=not findings.equivalent_temperature,
         )
 
     def _phases(self) -> ResultTable:
@@ -141,10 +144,10 @@ class ClimateTables:
         base = f"the reference, {describe_conditions(self.reference)}" if self.reference else "the mean stresses"
         share = "its record's time, times its phase's share" if self.findings.phases else "the time recorded"
         notes = [f"A weight is a row's share of {share}. A factor is its rate of ageing over that at {base}."]
-        if self.envelope and self.mission.records:
+        if envelope := self.findings.envelope:
             notes.append(
                 "The readings here are those of the envelope: each calendar hour's median across the years, moved to "
-                f"the harsh side by z × their range ÷ d₂. Here z is {special.ndtri(self.envelope):.6g}, and d₂ is the "
+                f"the harsh side by z × their range ÷ d₂. Here z is {special.ndtri(envelope):.6g}, and d₂ is the "
                 "mean range of so many standard normal values: 1.693 for three years, 2.059 for four, 2.326 for five."
             )
         return notes
