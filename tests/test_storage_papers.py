@@ -22,6 +22,7 @@ def wang_yao(result):
     rates, energy = [level.rate.value for level in oven.levels], oven.acceleration["activation_energy"]
     yield "Mean rates at 333, 348 and 363 K", rates
     yield "The same, over that at 333 K", [rate / rates[0] for rate in rates]
+    yield from {"a": [oven.line.intercept], "b (K)": [oven.line.slope], "A": [oven.line.prefactor]}.items()
     yield "Activation energy (eV)", [energy]
     yield "Its 90 % bounds (eV)", bounds(energy)
     for name, site in {"Jiuquan": jiuquan, "Warm site": warm}.items():
