@@ -175,7 +175,10 @@ class Quantity:
         return self.to(symbol, difference=is_difference(name))
 
     def __str__(self) -> str:
-        return f"{format_number(self.value)} {format_unit(self.unit)}".rstrip()
+        number, symbol = format_number(self.value), format_unit(self.unit)
+        if number == "1" and symbol in ("years", "months", "weeks"):
+            symbol = symbol.removesuffix("s")
+        return f"{number} {symbol}".rstrip()
 
 
 Conditions: TypeAlias = Mapping[str, Quantity]

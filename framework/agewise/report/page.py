@@ -14,7 +14,7 @@ from agewise.report.text import harmless
 from agewise.study import Result
 
 _LONG_TABLE = 12  # rows
-_PAGE_WIDTH, _COLUMN_GAP = 120, 2  # in characters, on paper
+_PAGE_WIDTH, _COLUMN_GAP = 104, 2  # in characters, on paper
 
 # For results with no guidance on their interval: older ones, and those whose analysis has a method of its own.
 _INTERVALS = {

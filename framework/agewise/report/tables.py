@@ -80,6 +80,8 @@ def _text(cell: Any, digits: int, *, with_unit: bool) -> str:
         return "" if cell is None else str(cell)
     numbers = [cell.get(key) for key in ("value", "lower", "upper")]
     unit = f" {unit_of(cell)}".rstrip() if with_unit else ""
+    if numbers == [1, None, None] and unit in (" years", " months", " weeks"):
+        unit = unit.removesuffix("s")
     if numbers[1:] == [None, None]:
         return "none" if numbers[0] is None else f"{_text(numbers[0], digits, with_unit=False)}{unit}"
     value, lower, upper = rounded(numbers[0], numbers[1], numbers[2], cell.get("unit", ""))

@@ -18,30 +18,11 @@ from agewise.figures import ResultTable
 from agewise.fitting import Estimate
 from agewise.fitting.inference.rounding import rounded
 from agewise.report import to_csv, to_html
-from agewise.report.tables import as_text, tables_of
 from agewise.study import Analysis, Findings
-from support import BOLTZMANN, EXAMPLES, MOTORS, seeded, values
+from printed import column, number, page_of
+from support import BOLTZMANN, EXAMPLES, MOTORS, analyse, seeded, values
 
 STUDIES = sorted(Path(str(EXAMPLES)).glob("*/*.toml"))
-
-
-def run(method, registry=None, **settings):
-    return agewise.run({"analysis": {"it": {"method": method, **settings}}}, registry=registry)
-
-
-def printed(result):
-    """The tables as a reader sees them, by their titles."""
-    analysis = result.to_dict(figures=False)["analyses"]["it"]
-    assert analysis["presentation"]["failed"] == []
-    return {table["title"]: as_text(table) for table in tables_of(analysis)}
-
-
-def column(table, header):
-    return [row[table.header.index(header)] for row in table.rows]
-
-
-def number(text):
-    return float(re.match(r"[-\d.,e+]+", text)[0].replace(",", ""))
 
 
 @pytest.mark.parametrize(
@@ -70,24 +51,24 @@ def test_a_bound_is_rounded_outward_and_not_far(power, below, above):
 
 
 def test_a_life_can_be_recomputed_from_the_printed_formulas():
-    tables = printed(run("life-test", **MOTORS, distribution="weibull", life_at=[0.9], interval="wald"))
-    life, rate = column(tables["Formulas"], "With the values put in")
+    tables = page_of("life-test", **MOTORS, distribution="weibull", life_at=[0.9], interval="wald")
+    life, rate = (row["With the values put in"] for row in tables["Formulas"])
     scale, shape = map(number, re.fullmatch(r"R\(t\) = exp\(−\(t / (.*)\)\^(.*)\)", life).groups())
     b10 = scale * (-math.log(0.9)) ** (1 / shape)
-    assert number(column(tables["From the model to the answer at 130 °C"], "t (h)")[0]) == pytest.approx(b10, rel=1e-5)
+    assert column(tables["From the model to the answer at 130 °C"], "t (h)")[0] == pytest.approx(b10, rel=1e-5)
     energy = number(re.fullmatch(r"rate ∝ exp\(−(.*) / kT\)", rate)[1])
-    kelvin = np.array([*map(number, column(tables["Acceleration factors"], "T (K)"))])
+    kelvin = np.array(column(tables["Acceleration factors"], "T (K)"))
     factors = np.exp(energy / BOLTZMANN * (1 / kelvin[0] - 1 / kelvin))
     both = tables["The distribution in use and in the test"]
-    assert [*map(number, column(both, "Scale (h)"))] == pytest.approx(scale / factors, rel=1e-5)
-    assert len(tables[f"The rows of {MOTORS['data']}"].rows) == 40
+    assert column(both, "Scale (h)") == pytest.approx(scale / factors, rel=1e-5)
+    assert len(tables[f"The rows of {MOTORS['data']}"]) == 40
 
 
 def test_the_acceleration_line_is_the_regression_of_each_levels_mean_log_life():
     lives = {80: [900, 1500, 2600], 100: [310, 450, 700], 120: [60, 130, 170]}
     data = values(time=np.ravel([*lives.values()]), temperature=np.repeat([*lives], 3))
     settings = {"distribution": "lognormal", "acceleration": "arrhenius", "use": {"temperature": "40 degC"}}
-    line = run("life-test", data=data, **settings, interval="wald")["it"].acceleration_line
+    line = analyse("life-test", data=data, **settings, interval="wald").acceleration_line
     expected = stats.linregress(1 / (BOLTZMANN * (np.array([*lives]) + 273.15)), np.log([*lives.values()]).mean(axis=1))
     computed = (line.intercept, line.slopes["activation_energy"], line.correlation)
     assert computed == pytest.approx((expected.intercept, expected.slope, expected.rvalue))
@@ -114,8 +95,8 @@ PLAN = {"life": "1000 h", "acceleration_factor": 4, "samples": 5}
     ],
 )
 def test_a_plan_shows_its_multiplier_and_duration(settings, needed):
-    table = printed(run("test-plan", **{**PLAN, **settings}))["From the requirement to the duration"]
-    steps = dict(zip(column(table, "Step"), map(number, column(table, "Value")), strict=True))
+    table = page_of("test-plan", **{**PLAN, **settings})["From the requirement to the duration"]
+    steps = {row["Step"]: number(row["Value"]) for row in table}
     assert (steps["Multiplier needed"], steps["Duration"]) == pytest.approx((needed, 250 * needed), rel=1e-5)
 
 
@@ -128,13 +109,13 @@ def test_every_example_has_tables_of_its_own(study):
 def test_modes_groups_priors_and_no_failures_have_their_tables():
     times, names = [100, 180, 260, 300, 420, 510, 640, 700], ["a", "b"] * 4
     common = {"distribution": "weibull", "interval": "wald"}
-    assert "The modes in series" in printed(run("life-test", data=values(time=times, why=names), modes="why", **common))
-    assert "Groups" in printed(run("life-test", data=values(time=times, maker=names), groups="maker", **common))
+    assert "The modes in series" in page_of("life-test", data=values(time=times, why=names), modes="why", **common)
+    assert "Groups" in page_of("life-test", data=values(time=times, maker=names), groups="maker", **common)
     shape = {"model": "weibull", "shape": {"prior": [1.2, 3]}}
-    assert column(printed(run("life-test", data=values(time=times), distribution=shape))["Priors"], "Low") == ["1.2"]
+    assert column(page_of("life-test", data=values(time=times), distribution=shape)["Priors"], "Low") == [1.2]
     survivors = values(time=[500], status=["survived"], count=[10])
-    tables = printed(run("life-test", data=survivors, distribution="exponential", sides="lower"))
-    assert number(column(tables["The bound by χ²"], "Half of it")[0]) == pytest.approx(math.log(10), rel=1e-5)
+    tables = page_of("life-test", data=survivors, distribution="exponential", sides="lower")
+    assert column(tables["The bound by χ²"], "Half of it")[0] == pytest.approx(math.log(10), rel=1e-5)
 
 
 def test_a_chain_starts_with_its_final_answer_and_says_what_came_from_where():
@@ -174,7 +155,7 @@ class Plugin:
 def listing(names):
     registry = agewise.Registry()
     registry.add(Plugin())
-    return run("listing", registry, names=names)
+    return agewise.run({"analysis": {"it": {"method": "listing", "names": names}}}, registry=registry)
 
 
 def test_a_spreadsheet_gets_every_digit_and_text_as_text():

@@ -59,8 +59,12 @@ class Sides:
 class Comparison(Analysis[F]):
     """The base of an analysis of natural and accelerated readings."""
 
-    natural: Table = setting(holds="readings", help="Readings from natural storage: unit, time and value.")
-    accelerated: Table = setting(holds="readings", help="Readings from the test, at one stress.")
+    natural: Table = setting(
+        holds="readings", help="Readings from natural storage: unit, time and value.", label="Natural readings"
+    )
+    accelerated: Table = setting(
+        holds="readings", help="Readings from the test, at one stress.", label="Accelerated readings"
+    )
     time_unit: str | None = setting(None, help="The unit of times in the result. By default, the natural data's.")
 
     def sides_read(self, least: int) -> Sides:

@@ -39,6 +39,8 @@ def input_tables(analysis: Any, given: Mapping[str, Any], taken: Mapping[str, Se
         if table := _as_list(label_of(field), value):
             lists.append(table)
             value = "listed below"
+        if field.name == "time_unit":
+            value = format_unit(str(value))
         rows.append([label_of(field), _cell(value), source, field.name])
     header = ["Input", "Value", "From", "Setting"]
     return [ResultTable("Inputs", header, rows, section="inputs", digits=_DIGITS), *lists]
@@ -93,6 +95,8 @@ def _text(value: Any) -> str:
             return "yes" if value else "no"
         case float() | int():
             return with_digits(value, _DIGITS)
+        case Quantity(value=1):
+            return str(value)
         case Quantity():
             return f"{with_digits(float(value.value), _DIGITS)} {format_unit(value.unit)}".strip()
         case Model():

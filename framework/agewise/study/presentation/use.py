@@ -76,14 +76,14 @@ def candidates_table(candidates: Sequence[Candidate], criterion: str | None, tit
             each.given,
             each.log_likelihood,
             each.score,
-            each.weight,
+            None if each.weight is None else round(each.weight, 3),
             "yes" if is_close(each, candidates[0]) else "no",
             _own_life(each),
         ]
         for each in (candidates if candidates[1:] else ())
     ]
     header = [*map(in_words, varied), "Given", "Log-likelihood", name, "Weight", "Close", "First life, if it is true"]
-    digits = [5] * (len(varied) + 3) + [2, 4, 4]
+    digits = [5] * (len(varied) + 3) + [3, 4, 4]
     notes = [f"The lowest {name} is the best, and those within 4 of it are close."]
     notes += [f"{' with '.join(each.models.values())}: {each.reason}" for each in candidates if each.reason]
     return ResultTable(title, header, rows, notes, section="checks", brief=True, digits=digits)
