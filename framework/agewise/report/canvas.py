@@ -11,7 +11,7 @@ import itertools
 import re
 from typing import Any
 
-from matplotlib import font_manager, image, layout_engine
+from matplotlib import font_manager, image, layout_engine, rcParamsDefault
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import FigureCanvasBase, RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
@@ -27,7 +27,7 @@ from matplotlib.text import Text
 _INCHES = (5.6, 3.9)
 _PNG_DPI, _SVG_DPI = 300, 72
 _INK, _GRID = "#111111", "#e4e4e4"
-_FONT_SIZE, _TITLE_SIZE = 9, 10
+_FONT_SIZE, _TITLE_SIZE, _BOLD = 9, 10, 700
 _CHINESE = ["Noto Sans CJK SC", "Noto Sans CJK JP", "Source Han Sans SC", "Microsoft YaHei", "PingFang SC", "SimHei"]
 _CHINESE += ["Hiragino Sans GB", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Arial Unicode MS"]
 _ANCHORS = {"left": ("start", 0.0), "center": ("middle", 0.5), "right": ("end", 1.0)}
@@ -67,7 +67,7 @@ def as_svg(axes: Any) -> bytes:
     """The finished figure, with its text as text."""
     content = io.StringIO()
     width, height = (_SVG_DPI * inches for inches in _INCHES)
-    renderer = _Svg(width, height, content, metadata={"Date": None, "Creator": "Agewise"})
+    renderer = _Svg(width, height, content, metadata={"Date": None, "Creator": "Agewise"})  # type: ignore[no-untyped-call]
     _render(axes, renderer, _SVG_DPI)
     renderer.finalize()  # type: ignore[no-untyped-call]
     return _with_fixed_ids(content.getvalue()).encode()
@@ -102,7 +102,7 @@ class _Svg(RendererSVG):
             "fill": to_hex(gc.get_rgb()),
             "font-family": f"{families}, sans-serif",
             "font-size": f"{prop.get_size_in_points():g}",
-            "font-weight": prop.get_weight(),
+            "font-weight": str(prop.get_weight()),
         }
         self.writer.element("text", s, attrib=attributes)  # type: ignore[no-untyped-call]
 
@@ -165,13 +165,13 @@ def _style_artist(artist: Artist, *, is_title: bool) -> None:
     artist.set_sketch_params(None)
     artist.set_snap(False)
     if isinstance(artist, Text):
-        font = _font(_families(), _TITLE_SIZE, "bold") if is_title else _font(_families())
+        font = _font(_families(), _TITLE_SIZE, _BOLD) if is_title else _font(_families())
         artist.set(fontproperties=font, color=_INK, usetex=False, parse_math=False, antialiased=True)
     elif isinstance(artist, Line2D):
         artist.set(antialiased=True, solid_capstyle="butt", dash_capstyle="butt")
         artist.set(solid_joinstyle="round", dash_joinstyle="round")
         artist.set_marker(MarkerStyle(artist.get_marker(), fillstyle="full"))
-        artist.get_path().should_simplify = False  # type: ignore[attr-defined]
+        artist.get_path().should_simplify = False
     elif isinstance(artist, Patch | Collection):
         artist.set_antialiased(True)
 
@@ -184,8 +184,8 @@ def _with_fixed_ids(svg: str) -> str:
     return re.sub(r'(<svg [^>]*?) id="[^"]*"', r"\1", svg, count=1)
 
 
-def _font(families: tuple[str, ...], size: float = _FONT_SIZE, weight: str = "normal") -> font_manager.FontProperties:
-    upright: dict[str, Any] = {"style": "normal", "variant": "normal", "stretch": "normal"}
+def _font(families: tuple[str, ...], size: float = _FONT_SIZE, weight: int = 400) -> font_manager.FontProperties:
+    upright: dict[str, Any] = {key: rcParamsDefault[f"font.{key}"] for key in ("style", "variant", "stretch")}
     return font_manager.FontProperties(family=list(families), size=size, weight=weight, **upright)
 
 

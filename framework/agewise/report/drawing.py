@@ -1,5 +1,6 @@
 """Drawing a figure of a JSON result. matplotlib is imported only when one is drawn."""
 
+import math
 import textwrap
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -37,8 +38,7 @@ def draw(figure: Mapping[str, Any], form: Literal["svg", "png"] = "svg") -> byte
     handles, labels = _drawn(axes, figure, ink="#222222")
     axes.set_title(_title(figure), **canvas.TITLE)
     if labels:
-        columns = max(1, min(4, _LEGEND_WIDTH // (_HANDLE_WIDTH + max(map(len, labels)))))
-        _label(axes.figure.legend(handles, ["-"] * len(labels), ncols=columns, **canvas.LEGEND), labels)
+        _label(axes.figure.legend(handles, ["-"] * len(labels), ncols=_columns(labels), **canvas.LEGEND), labels)
     return canvas.as_svg(axes) if form == "svg" else canvas.as_png(axes)
 
 
@@ -70,6 +70,16 @@ def _drawn(axes: Any, figure: Mapping[str, Any], ink: Any) -> tuple[list[Any], l
 
 def _title(figure: Mapping[str, Any]) -> str:
     return textwrap.fill(_short(figure["title"], 2 * _TITLE_WIDTH), _TITLE_WIDTH)
+
+
+def _columns(labels: list[str]) -> int:
+    """How many a legend needs to have the fewest rows, while it fits across the canvas."""
+    for rows in range(1, len(labels)):
+        columns = math.ceil(len(labels) / rows)
+        widths = [max(part) + _HANDLE_WIDTH for part in np.array_split([len(label) for label in labels], columns)]
+        if sum(widths) <= _LEGEND_WIDTH:
+            return columns
+    return 1
 
 
 def _label(legend: Any, labels: list[str]) -> None:

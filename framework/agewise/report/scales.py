@@ -17,7 +17,7 @@ def set_scale(axes: Any, which: str, log: bool, ticks: Sequence[tuple[float, str
     if log:
         axes.set(**{f"{which}scale": "log"})
     axis.set_major_locator(_RoundNumbers(log))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _in_digits(value)))
+    axis.set_major_formatter(_Digits())
     axis.set_minor_locator(ticker.LogLocator(subs=range(2, 10), numticks=12) if log else ticker.NullLocator())
     axis.set_minor_formatter(ticker.NullFormatter())
     axes.autoscale(axis=which)
@@ -45,7 +45,21 @@ class _RoundNumbers(ticker.Locator):
         return [tick for tick in ticks if vmin <= tick <= vmax]
 
     def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
-        return ticker.LogLocator.nonsingular(self, v0, v1) if self._log else super().nonsingular(v0, v1)  # type: ignore[arg-type]
+        return ticker.LogLocator.nonsingular(self, v0, v1) if self._log else super().nonsingular(v0, v1)
+
+
+class _Digits(ticker.Formatter):
+    """Every digit that tells a tick from its neighbours. An axis has one form: "25,000" and "0.002", or "2e7"."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        values = [float(f"{value:.12g}") + 0 for value in values]
+        if all(value == 0 or 1e-4 <= abs(value) < 1e6 for value in values):
+            return [f"{value:,.12g}" for value in values]
+        powers = (np.format_float_scientific(value, trim="-", exp_digits=1) for value in values)
+        return [text.replace("+", "").removesuffix("e0") for text in powers]
 
 
 def _multiples(low: float, high: float) -> list[float]:
@@ -57,16 +71,8 @@ def _multiples(low: float, high: float) -> list[float]:
 
 
 def _powers(low: float, high: float) -> list[float]:
-    """Those of ten, with twice and five times each over a short range, and with some left out over a long one."""
+    """Those of ten, with some multiples over a short range, and with some left out over a long one."""
     first, last = math.floor(math.log10(low)), math.floor(math.log10(high))
     stride = math.ceil(math.log10(high / low) / _MOST_STEPS)
-    factors = (1, 2, 5) if high < 150 * low else (1,)
+    factors = (1, 2, 5) if high < 150 * low else (1, 3) if high < 1000 * low else (1,)
     return [factor * 10.0**power for power in range(first, last + 1) if power % stride == 0 for factor in factors]
-
-
-def _in_digits(value: float) -> str:
-    """With every digit that tells it from its neighbours: "25,000", "0.002", "2e7" or "1e-5"."""
-    value = float(f"{value:.12g}")
-    if value == 0 or 1e-4 <= abs(value) < 1e6:
-        return f"{value + 0:,.12g}"
-    return np.format_float_scientific(value, trim="-", exp_digits=1).replace("+", "")

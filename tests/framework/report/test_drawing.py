@@ -115,7 +115,7 @@ def test_on_a_hosts_dark_axes_it_takes_their_style_and_text_stays_text():
     assert (axes.get_facecolor(), axes.lines[0].get_color()) == ((0, 0, 0, 1), "white")
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("Time (years)", "Drift in $x^$ (/year)")
     axes.set_xlim(1e5, 1e7)
-    assert [label.get_text() for label in axes.get_xticklabels()][::3] == ["100,000", "1e6", "1e7"]
+    assert [label.get_text() for label in axes.get_xticklabels()][::3] == ["1e5", "1e6", "1e7"]
 
 
 def test_ticks_that_lie_close_together_keep_the_digits_that_tell_them_apart():

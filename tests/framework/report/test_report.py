@@ -73,7 +73,7 @@ def test_the_page_is_whole_and_is_rebuilt_from_the_saved_result(cli):
     assert all(
         value.startswith("data:") for _, tag in page.tags for key, value in tag.items() if key in ("src", "href")
     )
-    assert len(page.figures()) == 5
+    assert len(page.figures()) == 7
     assert "Time (h)" in page.figures()[0]
 
 
