@@ -128,4 +128,5 @@ def _figure(readings: Readings, times: Array, band: Array, limits: list[Any]) ->
         zip(readings.names, readings.units.first, readings.units.last, strict=True)
     ):
         series.append(Series(name, readings.time[first : last + 1], readings.value[first : last + 1], "points", index))
-    return Figure("Stability", Axis("Time", readings.time_unit), Axis(readings.value_name, readings.value_unit), series)
+    axes = Axis("Time", readings.time_unit), Axis(readings.value_name, readings.value_unit)
+    return Figure("Stability", *axes, series, "The shelf life ends where the band first meets the criterion.")

@@ -214,7 +214,8 @@ class AgedProduct(Analysis[AgedFindings]):
         stages = (tested[shown].astype(int), ["In storage", "In the test"])
         figure = paths_figure(readings.take(shown), ages[shown], best.paths.each, threshold, stages)
         axis = Axis("Equivalent time in storage", readings.time_unit)
-        return attrs.evolve(figure, title="Storage and test on one clock", x=axis)
+        caption = f"Time in the test is multiplied by the fitted acceleration factor. {figure.caption}"
+        return attrs.evolve(figure, title="Storage and test on one clock", x=axis, caption=caption)
 
 
 def _settled(threshold: Threshold, ageing: Ageing) -> Threshold:

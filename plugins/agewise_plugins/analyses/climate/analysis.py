@@ -89,7 +89,9 @@ class Climate(Analysis[ClimateFindings]):
         test_rate = site.model.factor(site.mean, {**self.use, **self.test}) if self.test else None
         cautions = [caution for record in mission.records for caution in record.cautions]
         cautions += model_cautions(site.model, site.stresses, time_unit=unit if self.life else "")
-        figures = [functools.partial(record_figure, each, self.envelope) for each in mission.records[:_MOST_FIGURES]]
+        names = [phase.name for phase in self.mission if phase.data is not None] or [None]
+        recorded = list(zip(names, mission.records, strict=False))[:_MOST_FIGURES]
+        figures = [functools.partial(record_figure, name, record, self.envelope) for name, record in recorded]
         return ClimateFindings(
             time_unit=unit,
             readings=sum(len(record.hours) for record in mission.records),

@@ -154,8 +154,9 @@ def _rate_figure(rates: Rates, findings: RateFindings) -> Figure | None:
     span = np.array([min(log_factors.min(), 0), max(log_factors.max(), 0)])
     series = [
         Series("Fitted", span, abs(findings.rate.value or 0) * np.exp(rates.power * span)),
-        Series("Unit", log_factors[rates.history.level_of_row], rates.sign * rates.each, "points", 0),
-        Series("Mean", log_factors, np.abs(rates.means), "crosses", 1),
+        Series("One unit", log_factors[rates.history.level_of_row], rates.sign * rates.each, "points", 0),
+        Series("Mean of a level", log_factors, np.abs(rates.means), "crosses", 1),
     ]
     sizes = Axis("Size of the rate", findings.rate.unit, log=True)
-    return Figure("Rate against stress", stress_axis(model, findings.use, levels), sizes, series)
+    caption = "The line is fitted to the logarithms of the levels' mean rates, and runs on to the stresses in use."
+    return Figure("Rate against stress", stress_axis(model, findings.use, levels), sizes, series, caption)

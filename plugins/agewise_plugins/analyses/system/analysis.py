@@ -179,7 +179,9 @@ class System(Analysis[SystemFindings]):
         ]
         lines.append(Series("System", times, np.exp(-hazards.sum(axis=0)), "dashed"))
         title = f"Reliability at {describe_conditions(stress)}" if stress else "Reliability"
-        caption = "The eight weakest parts are shown." * (len(parts) > 8)
+        caption = "A part's line is for all of its copies in series, and the system's is the product of all the parts'."
+        if len(parts) > 8:
+            caption += " The eight weakest parts are shown."
         return Figure(title, Axis("Time", findings.time_unit), Axis("Reliability"), lines, caption)
 
     def _at(self, parts: Sequence[Part], stress: Conditions, unit: str, use: SystemAt | None) -> SystemAt:

@@ -272,4 +272,5 @@ def _spread_figure(errors: Array) -> Figure:
         Axis("Estimated life ÷ true life", log=True),
         Axis("Simulated tests below this", "%"),
         series,
+        "The planned test was simulated with the planning values as the truth. The steeper the curve, the better.",
     )

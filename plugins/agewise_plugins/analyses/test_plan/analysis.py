@@ -306,8 +306,8 @@ def _trade_figure(plan: Plan, product: Borderline, findings: PlanFindings) -> Fi
     survivals = survival_shown(counts, plan.failures_allowed, 1 - plan.confidence)
     multipliers = np.array([product.age(survival) for survival in survivals])
     series = [
-        Series("Plans that show the same", counts, duration * multipliers / plan.multiplier, colour=0),
+        Series("Plans that demonstrate the same", counts, duration * multipliers / plan.multiplier, colour=0),
         Series("This plan", [plan.samples], [duration], "crosses"),
     ]
     durations = Axis("Test duration", findings.time_unit, log=True)
-    return Figure("Units against hours", Axis("Units", log=True), durations, series)
+    return Figure("Test duration against the number of units", Axis("Units on test", log=True), durations, series)
