@@ -53,14 +53,19 @@ class Band:
 
         fits = [kept, *kept.rivals]
         own = np.array([_own_bounds(each, stress, nodes) for each in fits])  # (candidates, 3, nodes)
-        spanned = np.array([own[0, 0], own[:, 1].min(axis=0), own[:, 2].max(axis=0)])
+        spanned = _outermost(own)
         carried = _carried(spanned, nodes, stated)
-        curve = _joined(kept, stress, surviving, nodes, spanned * np.exp(carried))
-        candidates = [_joined(fit, stress, surviving, nodes, ends) for fit, ends in zip(fits, own, strict=True)]
+        candidates = np.array([_joined(*each, stress, surviving, nodes) for each in zip(fits, own, strict=True)])
+        # The outermost has corners, so each candidate is joined up first. One with no finite life leaves a gap to fill.
+        curves = _outermost(candidates)
+        curves = np.where(np.isnan(curves), _joined(kept, spanned, stress, surviving, nodes), curves)
+        shifts = [np.interp(special.ndtri(surviving), special.ndtri(nodes), row) for row in carried]
+        curve = LifeCurve(surviving, *np.where(np.isfinite(shifts), curves * np.exp(shifts), np.nan))
 
         level = kept.method.level
         label = f"{percent(level.confidence)} {'bounds' if level.sides == 'both' else 'lower bound'}"
-        return cls(curve, candidates, label, _caption(kept, curve, label, len(nodes), carried, stated))
+        caption = _caption(kept, curve, len(nodes), carried, stated)
+        return cls(curve, [LifeCurve(surviving, *each) for each in candidates], label, caption)
 
     def series(self, heights: Array, colour: int | None = None) -> list[Series]:
         """The band, given each fraction's place on the vertical axis. A lower bound with no upper is a line."""
@@ -106,6 +111,11 @@ def _numbers(life: Estimate, *, is_exact: bool = False) -> list[float]:
     return [value, max(life.lower or 0, 0), np.inf if life.upper is None else life.upper]
 
 
+def _outermost(candidates: Array) -> Array:
+    """From the (candidates, 3, fractions) lives and bounds: the best one's lives, and the outermost bounds."""
+    return np.array([candidates[0, 0], candidates[:, 1].min(axis=0), candidates[:, 2].max(axis=0)])
+
+
 def _carried(own: Array, nodes: Array, stated: Sequence[Any]) -> Array:
     """The (3, nodes) logarithms of the factors by which the stated lives and bounds differ from the fit's `own`.
 
@@ -121,12 +131,12 @@ def _carried(own: Array, nodes: Array, stated: Sequence[Any]) -> Array:
     return np.array([np.interp(special.ndtri(nodes), special.ndtri(asked), row) for row in shifts])
 
 
-def _joined(kept: Any, stress: Conditions | None, surviving: Array, nodes: Array, at_nodes: Array) -> LifeCurve:
-    """The curves through some (3, nodes) lives and bounds.
+def _joined(kept: Any, at_nodes: Array, stress: Conditions | None, surviving: Array, nodes: Array) -> Array:
+    """The (3, fractions) curves through some (3, nodes) lives and bounds.
 
-    Each is the fitted life times a factor, whose logarithm is a monotone cubic in the normal score of the fraction.
+    Each is the fitted life times a factor, whose logarithm is a cubic spline in the normal score of the fraction.
     """
-    from scipy.interpolate import PchipInterpolator  # slow to import, and only figures need it
+    from scipy.interpolate import CubicSpline  # slow to import, and only figures need it
 
     fitted = _fitted_lives(kept, stress, surviving)
     scores, node_scores = special.ndtri(surviving), special.ndtri(nodes)
@@ -136,22 +146,25 @@ def _joined(kept: Any, stress: Conditions | None, surviving: Array, nodes: Array
         if drawn.sum() < 2:
             curves.append(np.full(len(surviving), np.nan))
             continue
-        curve = fitted * np.exp(PchipInterpolator(node_scores[drawn], log_factors[drawn])(scores))
+        curve = fitted * np.exp(CubicSpline(node_scores[drawn], log_factors[drawn], bc_type="natural")(scores))
         # It is drawn only between neighbouring nodes at both of which it exists.
         curves.append(np.where(np.interp(scores, node_scores, drawn.astype(float)) == 1, curve, np.nan))
-    return LifeCurve(surviving, *curves)
+    return np.array(curves)
 
 
-def _caption(kept: Any, curve: LifeCurve, label: str, nodes: int, carried: Array, stated: Sequence[Any]) -> str:
+def _caption(kept: Any, curve: LifeCurve, nodes: int, carried: Array, stated: Sequence[Any]) -> str:
     if not np.isfinite(curve.lower).any():
         return ""
-    both_sides = kept.method.level.sides == "both"
+    both_sides, confidence = kept.method.level.sides == "both", percent(kept.method.level.confidence)
+    what = (
+        f"band is the two-sided {confidence} interval" if both_sides else f"dashed line is the {confidence} lower bound"
+    )
     sentences = [
-        f"The {label} {'hold' if both_sides else 'holds'} for each life on its own. The fit gives "
-        f"{'them' if both_sides else 'it'} as it does for the answer, at {nodes} fractions that are joined smoothly."
+        f"The {what} for the life that each fraction survives, taken one at a time. It is worked out by the answer's "
+        f"own method at {nodes} fractions, and joined smoothly between them."
     ]
     if kept.rivals:
-        sentences.append(f"Each bound is the outermost of the {len(kept.rivals) + 1} close candidates'.")
+        sentences.append(f"It spans the {len(kept.rivals) + 1} close candidates.")
     if carried[1:].any():
         sentences.append(
             "The uncertainty of inputs from outside the fit is included at the stated lives, and is approximate "

@@ -46,36 +46,35 @@ def candidate_paths_figure(best: FittedPaths, findings: Any) -> Figure | None:
     rivals = [rival for rival in findings._rivals if rival._kept and rival._figures.of_kind(FittedPaths)]
     if not (rivals and best.threshold and findings._kept):
         return None
-    names = _names([findings._kept, *(rival._kept for rival in rivals)])
     readings, level = best.readings, _level_to_show(best)
     fits = [best, *(rival._figures.of_kind(FittedPaths) for rival in rivals)]
-    shown: list[tuple[str, FittedPaths, float]] = []
-    for name, fit in zip(names, fits, strict=True):
+    shown: list[tuple[Any, FittedPaths, float]] = []
+    for candidate, fit in zip([findings, *rivals], fits, strict=True):
         fit = fit if level is None else fit.at_level(level)
         life = fit.median_life
         if not any(np.isclose(life, other, rtol=_DISTINCT) for _, _, other in shown):
-            shown.append((name, fit, life))
+            shown.append((candidate._kept, fit, life))
     shown = shown[:_MOST_SHOWN]
     if len(shown) < 2:
         return None
 
-    first = shown[0][1]
+    first, names = shown[0][1], _names([kept for kept, _, _ in shown])
     end = max([first.ages.max(), *(life for _, _, life in shown if np.isfinite(life))])
     rows = thinned(len(first.ages), 400)
-    series = [Series("Readings", first.ages[rows], as_read(readings, first.readings.value[rows]), "points", 6)]
-    for colour, (name, fit, life) in enumerate(shown):
+    series = [Series("Readings", first.ages[rows], as_read(readings, first.readings.value[rows]), "points")]
+    for colour, (_, fit, life) in enumerate(shown):
         ages = np.linspace(0, min(end, life), 80)
         path = np.median(np.atleast_2d(fit.paths.evaluate("reading", ages, trial=True)), axis=0)
-        series.append(Series(name, ages, as_read(readings, path), colour=colour))
+        series.append(Series(names[colour], ages, as_read(readings, path), colour=colour))
     series.append(threshold_series(readings, first.paths, first.limit, end))
     caption = sentences(
         "The data hardly tell these models apart, but they reach the threshold at different times. Each line is one "
-        "model's path for a median unit.",
+        "model's fitted path, or the median of its units' paths.",
         "The readings stand at their effective ages under the best one." if _is_accelerated(best) else "",
     )
     where = in_use(findings) if level is None else f" at {describe_conditions(readings.history.at(level))}"
     axes = Axis("Time", readings.time_unit), Axis(readings.value_name, readings.value_unit)
-    return Figure(f"Where the close candidates cross{where}", *axes, series, caption)
+    return Figure(f"Paths of the close models{where}", *axes, series, caption)
 
 
 def _is_accelerated(fit: FittedPaths) -> bool:

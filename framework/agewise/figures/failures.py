@@ -37,7 +37,8 @@ def probability_figure(data: LifeData, kept: Any, findings: Any) -> Figure:
     heights = family.exceeded_with(band.curve.surviving)
     if history.profile or not history.levels or history.level_count > MOST_COLOURS or "acceleration" not in fit.models:
         is_carried = "acceleration" in fit.models or (findings.use and not history.levels)
-        label = "Failures, at their effective age" if is_carried else "Failures"
+        label = _called(data)
+        label += ", as effective ages" if is_carried else ""
         series = [_failures(label, _on_the_clock(data, fit, findings), family, 0)]
         caption = "The points should follow the line."
     else:
@@ -142,7 +143,7 @@ def life_stress_figure(data: LifeData, kept: Any, findings: Any) -> Figure | Non
         if 0 < life < np.inf:
             series.append(Series(f"{100 * surviving:.0f} % survive", span, life / np.exp(span), colour=colour))
     rivals = list(_rival_medians(data, as_answered(kept, findings)))
-    series += [*rivals, Series("Failed", x[failed], data.end[rows][failed], "points")]
+    series += [*rivals, Series(_called(data), x[failed], data.end[rows][failed], "points")]
     if not failed.all():
         series.append(Series("Still working", x[~failed], data.start[rows][~failed], "hollow"))
     caption = sentences(
@@ -175,8 +176,13 @@ def life_residuals_figure(data: LifeData, kept: Any, findings: Any) -> Figure:
     span = [min(fitted.min(), seen.min()), max(fitted.max(), seen.max())]
     series = [Series("", span, span, "dashed"), Series("", fitted, seen, "points", 0)]
     axes = Axis("Fitted cumulative hazard", log=True), Axis("Observed cumulative hazard", log=True)
-    caption = "Cox–Snell residuals of all the failures together. The points should follow the diagonal."
+    caption = "Cox–Snell residuals of all the units together. The points should follow the diagonal."
     return Figure("Residuals of the lives", *axes, series, caption)
+
+
+def _called(data: LifeData) -> str:
+    """What its points are. A life that has an error of its own was worked out from readings, and is no failure."""
+    return "Failures" if data.log_errors is None else "Lives"
 
 
 def _on_the_clock(data: LifeData, fit: Fit, findings: Any) -> LifeData:

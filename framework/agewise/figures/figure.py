@@ -127,5 +127,5 @@ def stress_axis(model: AccelerationModel, use: Conditions, tested: Conditions) -
     values = np.unique(shown(tested)[name].value)
     values = np.append(at_use.value, values if len(values) < 8 else np.linspace(values[0], values[-1], 4))
     places = np.log(model.factor(use, {name: Quantity(values, at_use.unit)}))
-    label = f"{name.replace('_', ' ').capitalize()}, on the scale of {model.name}"
+    label = f"{name.replace('_', ' ').capitalize()}, spaced by the {model.name} model"
     return Axis(label, at_use.unit, ticks=[(float(x), format_number(v)) for x, v in zip(places, values, strict=True)])

@@ -6,11 +6,12 @@ import numpy as np
 
 from agewise.data import Conditions, Quantity, describe_conditions, format_number
 from agewise.figures.band import SURVIVING, Band
-from agewise.figures.figure import Axis, Figure, Series
+from agewise.figures.figure import Axis, Figure, Series, sentences
 from agewise.fitting import Fit
 from agewise.models import NORMAL, Family, LifeDistribution, LogLocationScale
 
-AT_THE_MODE = "The curve has the most probable parameters, while the answer gives medians of the posterior."
+_LONGEST_TAIL = 8  # times the median life: a density is not drawn further, or its peak could not be seen
+_AT_THE_MODE = "The curve has the most probable parameters, while the answer gives medians of the posterior."
 
 
 def as_answered(kept: Any, findings: Any) -> Any:
@@ -43,13 +44,17 @@ def density_figure(kept: Any, findings: Any, stress: Conditions | None = None) -
     """Of life in use, or at another stress."""
     law = kept.law(stress or kept.use)(kept.fit.models)
     lives = law.evaluate("time_at", np.append(SURVIVING, 0.002))
-    lives = lives[np.isfinite(lives) & (lives > 0)]
-    last, unit = lives.max(initial=0) or 1, findings.time_unit
-    # A narrow peak would fall between evenly spaced times.
-    times = np.union1d(np.linspace(0, last, 121)[1:], lives[lives > last / 120])
+    lives, unit = lives[np.isfinite(lives) & (lives > 0)], findings.time_unit
+    last = min(lives.max(initial=0), _LONGEST_TAIL * law.life(0.5)) if law.life(0.5) > 0 else lives.max(initial=0)
+    # A narrow peak would fall between evenly spaced times. A density may be infinite at 0.
+    times = np.union1d(np.linspace(0, last or 1, 121)[1:], lives[(lives > last / 300) & (lives < last)])
     series = [Series("", times, np.exp(law.evaluate("log_density", times, trial=True)), colour=0)]
     axes = Axis("Time", unit), Axis("Density", f"/{unit}" if unit else "")
-    caption = AT_THE_MODE if kept.fit.posterior else ""
+    beyond = np.exp(law.evaluate("log_reliability", times[-1]))
+    caption = sentences(
+        f"{100 * beyond:.2g} % of the units outlast the times that are shown." if beyond > 0.01 else "",
+        _AT_THE_MODE if kept.fit.posterior else "",
+    )
     return Figure(f"Density of life{in_use(findings)}", *axes, series, caption)
 
 
@@ -67,7 +72,7 @@ def hazard_figure(fit: Fit, findings: Any) -> Figure:
     if np.isfinite(upper).any():
         series.append(Series("Stated upper bounds", asked_at, upper, "crosses"))
     axes = Axis("Age", findings.time_unit, log=True), Axis("Failure rate", asked[0].unit, log=True)
-    return Figure(f"Failure rate{in_use(findings)}", *axes, series, AT_THE_MODE if fit.posterior else "")
+    return Figure(f"Failure rate{in_use(findings)}", *axes, series, _AT_THE_MODE if fit.posterior else "")
 
 
 def in_use(findings: Any) -> str:
@@ -76,7 +81,7 @@ def in_use(findings: Any) -> str:
 
 
 def paper_for(*lives: object) -> Family:
-    """The family whose probability paper makes the first of some lives a straight line that it can, or the normal."""
+    """The family of the first log-location-scale life, on whose paper that is a straight line; or else the normal."""
     return next((life.family for life in lives if isinstance(life, LogLocationScale)), NORMAL)
 
 

@@ -13,6 +13,7 @@ from agewise.fitting import crossing, settled
 from agewise.models import Trajectory
 
 _MOST_PATHS = 60
+_ONE_PATH = "Units scatter about the fitted path, so its crossing of the threshold need not be the median life."
 _BEYOND = 4  # times the last reading's age: a path is not drawn further to meet the threshold
 
 
@@ -84,25 +85,27 @@ def paths_figure(
     )
     curves, kept = read(paths.evaluate("reading", grid * speed, trial=True)), thinned(len(x))
     for index, label in enumerate(labels):
-        mine, theirs = kept[kind[kept] == index], (kind[last] == index) & (kinds is None)
+        mine, theirs = kept[kind[kept] == index], (kind[last] == index) & on_time
         series += [Series(label, x[mine], read(readings.value[mine]), "points", index)]
         series += [Series("", grid[theirs], curves[theirs], "thin" if own else "line", index)]
-    series += [Series("Fitted path", grid, curves, "thin")] * (kinds is not None)
+    if not on_time:  # a path then runs through readings of several colours
+        series.append(Series("Fitted path", grid, curves, "thin" if own else "line"))
     is_sample = len(kept) < len(x) or (own and len(last) < len(units))
     caption = sentences(
-        "Each line is one unit's fitted path." if own else "A line is the fitted path of a typical unit.",
+        "Each line is one unit's fitted path." if own else _ONE_PATH,
         "The paths are fitted to the logarithms of the readings." if readings.logarithmic else "",
         "A sample of the readings is shown." if is_sample else "",
-        _about_threshold(threshold, near) if threshold else "",
+        _about_threshold(threshold, near, own=own) if threshold else "",
     )
     time_axis = Axis("Time" if on_time else "Effective age in use", readings.time_unit)
     reading_axis = Axis(readings.value_name, readings.value_unit)
     return Figure("Readings and fitted paths", time_axis, reading_axis, series, caption)
 
 
-def _about_threshold(threshold: Threshold, near: Array) -> str:
+def _about_threshold(threshold: Threshold, near: Array, *, own: bool) -> str:
+    is_relative = own and threshold.change is not None
     return sentences(
-        "The threshold is a change from each path's start, and is drawn for the median." if threshold.change else "",
+        "The threshold is a change from each path's start, and is drawn for the median." if is_relative else "",
         "" if near.all() else f"A crossing beyond {_BEYOND} times the last reading's age is not shown.",
     )
 
@@ -142,4 +145,9 @@ def _levels(readings: Readings) -> tuple[Array, list[str]]:
     history = readings.history
     if not history.levels or history.level_count > MOST_COLOURS:
         return 0 * history.level_of_row, ["Readings"]
-    return history.level_of_row, [describe_conditions(history.at(level)) for level in range(history.level_count)]
+    labels = [describe_conditions(history.at(level)) for level in range(history.level_count)]
+    unaged = readings.time == 0
+    if len(readings.units) == len(readings.time) and unaged.any() and len(labels) < MOST_COLOURS:
+        # A specimen that was read once, at time 0, went through no stress.
+        return np.where(unaged, len(labels), history.level_of_row), [*labels, "Unaged"]
+    return history.level_of_row, labels

@@ -5,7 +5,7 @@ from typing import TypeVar
 import attrs
 import numpy as np
 
-from agewise.data import Quantity, Readings, Table, format_number
+from agewise.data import Quantity, Readings, Table
 from agewise.data.arrays import Mask
 from agewise.data.tables.layouts.readings import UNNAMED_READING
 from agewise.errors import NotEstimableError, at
@@ -51,7 +51,7 @@ class Sides:
         change = Axis(f"Change in {'the reading' if name == UNNAMED_READING else name}", self.both.value_unit)
         caption = "Each line is one unit's change from its first reading."
         if factor:
-            caption += f" The test's times are multiplied by the observed factor, {format_number(factor)}."
+            caption += " The test's times are multiplied by the observed factor."
         return Figure("Natural and accelerated ageing", axis, change, series, caption)
 
 
