@@ -14,9 +14,13 @@ MONTHS = np.array([0.0, 3, 6, 9, 12, 18, 24])
 NOISE = np.array([0.2, -0.3, 0.1, 0.25, -0.2, -0.15, 0.1])
 
 
-def shelf_life(batches, **settings):
+def run(batches, **settings):
     data = {"values": {"time (month)": MONTHS} | {f"lot {index}": batch for index, batch in enumerate(batches)}}
-    return agewise.run({"analysis": {"it": {"method": "shelf-life", "data": data, "threshold": 95} | settings}})["it"]
+    return agewise.run({"analysis": {"it": {"method": "shelf-life", "data": data, "threshold": 95} | settings}})
+
+
+def shelf_life(batches, **settings):
+    return run(batches, **settings)["it"]
 
 
 def test_the_factors_by_hand():
@@ -59,3 +63,32 @@ def test_parallel_batches_share_a_slope_and_rising_is_like_falling():
 def test_a_level_that_the_readings_move_away_from_is_refused():
     with pytest.raises(StudyError, match="wrong side"):
         shelf_life([100 - 0.2 * MONTHS + NOISE], threshold=105)
+
+
+def tables(batches, **settings):
+    presentation = run(batches, **settings).to_dict()["analyses"]["it"]["presentation"]
+    assert not presentation["failed"]
+    return {
+        table["title"]: [[cell["value"] if isinstance(cell, dict) else cell for cell in row] for row in table["rows"]]
+        for table in presentation["tables"]
+    }
+
+
+def test_a_separate_line_is_that_batchs_own_regression():
+    readings = 100 - 0.2 * MONTHS + NOISE
+    shown, line = tables([readings, 103 - 0.05 * MONTHS + NOISE]), stats.linregress(MONTHS, readings)
+    expected = [line.intercept, line.slope, line.intercept_stderr, line.stderr, -MONTHS.mean() * line.stderr**2]
+    assert shown["Each batch's line"][0][1:] == pytest.approx(expected)
+    _, _, mean, error, lower, _ = shown["From each line to its shelf life"][0]
+    assert [lower, mean - stats.t.ppf(0.95, 10) * error] == pytest.approx([95, 95])
+
+
+def test_the_analysis_of_covariance_by_hand():
+    batches = np.array([[100], [102]]) - 0.2 * MONTHS + NOISE
+    squares = 2 * np.polyfit(MONTHS, batches[0], 1, full=True)[1][0]
+    slopes, intercepts = tables(batches)["Can the batches be pooled?"]
+    assert slopes[1:5] == pytest.approx([0, 1, squares, 10], abs=1e-9)
+    assert intercepts[1:6] == pytest.approx(
+        [14, 1, squares, 11, 14 * 11 / squares]
+    )  # 14 readings, each 1 from the middle
+    assert (slopes[-1], intercepts[-1]) == ("yes", "no")

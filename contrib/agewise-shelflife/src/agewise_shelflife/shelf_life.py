@@ -2,41 +2,16 @@ from typing import Any
 
 import attrs
 import numpy as np
+from scipy import special
 
 from agewise import Caution, NotEstimableError
 from agewise.data import Array, Readings, Table, Threshold
-from agewise.figures import Axis, Figure, Series
-from agewise.fitting import Estimate, Level, percent
+from agewise.figures import Axis, Figure, ResultTable, Series
+from agewise.fitting import Estimate
 from agewise.models import PROBABILITY, root_near
-from agewise.study import Analysis, Findings, setting
-
-
-@attrs.frozen(kw_only=True)
-class Batch:
-    """Its line, under the pooling that was chosen."""
-
-    unit: str
-    intercept: float
-    slope: float
-    shelf_life: Estimate
-
-
-@attrs.frozen(kw_only=True)
-class ShelfLifeFindings(Findings):
-    """The shelf life is itself a confidence limit, so it has no bounds."""
-
-    time_unit: str
-    shelf_life: Estimate
-    pooling: str
-    slopes_p_value: float | None
-    intercepts_p_value: float | None
-    batches: tuple[Batch, ...]
-
-    def answer(self, level: Level) -> list[str]:
-        return [
-            f"With {percent(level.confidence)} confidence, the shelf life is {self.shelf_life.in_words(level)}.",
-            f"The batches were fitted as: {self.pooling.replace('-', ' ')}.",
-        ]
+from agewise.study import Analysis, setting
+from agewise_shelflife.findings import Batch, PoolingTest, ShelfLifeFindings
+from agewise_shelflife.tables import shelf_life_tables
 
 
 @attrs.frozen(kw_only=True)
@@ -50,10 +25,16 @@ class ShelfLife(Analysis[ShelfLifeFindings]):
 
     name = "shelf-life"
     data: Table = setting(holds="readings", help="The readings: unit (the batch), time and value.")
-    threshold: Threshold = setting(help="The acceptance criterion: a level, or { lower, upper }.")
+    threshold: Threshold = setting(
+        help="The acceptance criterion: a level, or { lower, upper }.", label="Acceptance criterion"
+    )
     confidence: float = setting(0.95, domain=PROBABILITY, help="Of the limit on the mean.")
-    significance: float = setting(0.25, domain=PROBABILITY, help="Batches are pooled when a test's p is above this.")
-    time_unit: str | None = setting(None, help="The unit of times in the result. By default, the data's.")
+    significance: float = setting(
+        0.25, domain=PROBABILITY, help="Batches are pooled when a test's p is above this.", label="Least p for pooling"
+    )
+    time_unit: str | None = setting(
+        None, help="The unit of times in the result. By default, the data's.", label="Unit of time"
+    )
 
     def compute(self) -> ShelfLifeFindings:
         readings = Readings.from_table(self.data, time_unit=self.time_unit)
@@ -61,7 +42,7 @@ class ShelfLife(Analysis[ShelfLifeFindings]):
             raise NotEstimableError(
                 f"A batch needs readings at three times or more. Add some for {readings.named(few)}."
             )
-        pooling, fit, chances = self._pooled(readings)
+        pooling, fit, tests = self._pooled(readings)
         count, last, unit = len(readings.units), readings.time.max(), readings.time_unit
 
         def mean(times: Array) -> Any:
@@ -92,28 +73,69 @@ class ShelfLife(Analysis[ShelfLifeFindings]):
             time_unit=unit,
             shelf_life=Estimate(lives.min(), unit=unit),
             pooling=pooling,
-            slopes_p_value=chances[0],
-            intercepts_p_value=chances[1],
-            batches=tuple(
-                Batch(unit=name, intercept=start, slope=slope, shelf_life=Estimate(life, unit=unit))
-                for name, start, slope, life in zip(readings.names, starts, slopes, lives, strict=True)
-            ),
+            slopes_p_value=tests[0].p_value if tests else None,
+            intercepts_p_value=tests[1].p_value if tests[1:] else None,
+            batches=_batches(readings, pooling, fit, lives),
+            tests=tuple(tests),
+            reading_unit=readings.value_unit,
+            residual_deviation=float(np.sqrt(fit.scale)),
+            degrees_of_freedom=int(fit.df_resid),
+            t_quantile=float(special.stdtrit(fit.df_resid, 1 - risk / 2)),
             figures=[_figure(readings, times, worst, [np.mean(lower), np.mean(upper)])],
             warnings=cautions,
         )
 
-    def _pooled(self, readings: Readings) -> tuple[str, Any, list[float | None]]:
-        """The simplest model that the tests allow, its fit, and the tests' p-values."""
+    def tables(self, findings: ShelfLifeFindings) -> list[ResultTable]:
+        return list(shelf_life_tables(findings, self.significance))
+
+    def _pooled(self, readings: Readings) -> tuple[str, Any, list[PoolingTest]]:
+        """The simplest model that the tests allow, its fit, and the tests that were made."""
         from statsmodels.regression.linear_model import OLS
 
         members, times = readings.units.repeated(np.eye(len(readings.units))).T, readings.time / readings.time.max()
-        names, chances = ("separate-lines", "common-slope", "common-line"), list[float | None]([None, None])
+        names, tests = ("separate-lines", "common-slope", "common-line"), []
         fits = [OLS(readings.value, _design(name, members, times)).fit() for name in names]
-        for step in (0, 1) if len(readings.units) > 1 else ():
-            chances[step] = chance = float(np.nan_to_num(fits[step].compare_f_test(fits[step + 1])[1], nan=1.0))
-            if chance <= self.significance:
-                return names[step], fits[step], chances
-        return names[2], fits[2], chances
+        for step, shared in enumerate(("slopes", "intercepts") if len(readings.units) > 1 else ()):
+            tests.append(_test(shared, fits[step], fits[step + 1]))
+            if tests[-1].p_value <= self.significance:
+                return names[step], fits[step], tests
+        return names[2], fits[2], tests
+
+
+def _test(shared: str, full: Any, pooled: Any) -> PoolingTest:
+    ratio, p_value, freedom = full.compare_f_test(pooled)
+    return PoolingTest(
+        of=shared,
+        extra_squares=max(float(pooled.ssr - full.ssr), 0.0),
+        extra_freedom=int(freedom),
+        residual_squares=float(full.ssr),
+        residual_freedom=int(full.df_resid),
+        f=max(float(ratio), 0.0) if np.isfinite(ratio) else None,
+        p_value=float(np.nan_to_num(p_value, nan=1.0)),
+    )
+
+
+def _batches(readings: Readings, pooling: str, fit: Any, lives: Array) -> tuple[Batch, ...]:
+    """Each batch's intercept and slope are two linear functions of the fit's coefficients."""
+    count = len(readings.units)
+    at_start, at_end = (_design(pooling, np.eye(count), np.full(count, share)) for share in (0.0, 1.0))
+    per_time = (at_end - at_start) / readings.time.max()
+    batches = []
+    for name, life, rows in zip(readings.names, lives, np.stack([at_start, per_time], axis=1), strict=True):
+        (intercept, slope), covariance = rows @ fit.params, rows @ fit.cov_params() @ rows.T
+        errors = np.sqrt(np.diagonal(covariance))
+        batches.append(
+            Batch(
+                unit=name,
+                intercept=intercept,
+                slope=slope,
+                shelf_life=Estimate(life, unit=readings.time_unit),
+                intercept_error=errors[0],
+                slope_error=errors[1],
+                covariance=covariance[0, 1],
+            )
+        )
+    return tuple(batches)
 
 
 def _design(pooling: str, members: Array, times: Array) -> Array:
