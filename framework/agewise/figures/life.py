@@ -11,7 +11,7 @@ from agewise.fitting import Fit
 from agewise.models import NORMAL, Family, LifeDistribution, LogLocationScale
 
 _LONGEST_TAIL = 8  # times the median life: a density is not drawn further, or its peak could not be seen
-_AT_THE_MODE = "The curve has the most probable parameters, while the answer gives medians of the posterior."
+_AT_THE_MEDIANS = "The curve has each parameter at its posterior median, so it can differ a little from the answer."
 
 
 def as_answered(kept: Any, findings: Any) -> Any:
@@ -53,7 +53,7 @@ def density_figure(kept: Any, findings: Any, stress: Conditions | None = None) -
     beyond = np.exp(law.evaluate("log_reliability", times[-1]))
     caption = sentences(
         f"{100 * beyond:.2g} % of the units outlast the times that are shown." if beyond > 0.01 else "",
-        _AT_THE_MODE if kept.fit.posterior else "",
+        _AT_THE_MEDIANS if kept.fit.posterior else "",
     )
     return Figure(f"Density of life{in_use(findings)}", *axes, series, caption)
 
@@ -72,7 +72,7 @@ def hazard_figure(fit: Fit, findings: Any) -> Figure:
     if np.isfinite(upper).any():
         series.append(Series("Stated upper bounds", asked_at, upper, "crosses"))
     axes = Axis("Age", findings.time_unit, log=True), Axis("Failure rate", asked[0].unit, log=True)
-    return Figure(f"Failure rate{in_use(findings)}", *axes, series, _AT_THE_MODE if fit.posterior else "")
+    return Figure(f"Failure rate{in_use(findings)}", *axes, series, _AT_THE_MEDIANS if fit.posterior else "")
 
 
 def in_use(findings: Any) -> str:
