@@ -185,7 +185,8 @@ def _with_fixed_ids(svg: str) -> str:
 
 
 def _font(families: tuple[str, ...], size: float = _FONT_SIZE, weight: int = 400) -> font_manager.FontProperties:
-    upright: dict[str, Any] = {key: rcParamsDefault[f"font.{key}"] for key in ("style", "variant", "stretch")}
+    defaults: Any = rcParamsDefault  # matplotlib's own, which no style changes
+    upright = {key: defaults[f"font.{key}"] for key in ("style", "variant", "stretch")}
     return font_manager.FontProperties(family=list(families), size=size, weight=weight, **upright)
 
 
