@@ -125,12 +125,17 @@ class DestructiveTest(Degradation[DestructiveFindings]):
         )
 
     def tables(self, findings: DestructiveFindings) -> list[ResultTable]:
-        scatter = [("Standard deviation of specimens about the mean path", findings.noise)]
+        of_what = "ln reading" if self.response == "log" else "the readings"
+        scatter = [(f"Standard deviation of {of_what} about the mean path", findings.noise)]
         tables = [
             *reading_tables(self, findings, {"Mean path in use": findings.trajectory}),
             ResultTable("Scatter", ["Figure", "Estimate"], scatter, section="models", brief=True, digits=DIGITS),
             *steps_tables(findings._law, findings, "R(t) is 1 less the share F of specimens that are past a limit."),
         ]
+        if findings.thermal_index:
+            index = [(f"Thermal index for {findings.required_life}", findings.thermal_index)]
+            note = "It is the temperature at which the mean path reaches the threshold at that time."
+            tables.append(ResultTable("Thermal index", ["Figure", "Estimate"], index, note, section="answer"))
         if findings.lack_of_fit:
             tables.append(findings.lack_of_fit.table("pulls", "A pull is the specimens of one time and stress."))
         return tables

@@ -90,7 +90,7 @@ class MixedEffects(Degradation[MixedFindings]):
     def tables(self, findings: MixedFindings) -> list[ResultTable]:
         return [
             *reading_tables(self, findings, {"Central path in use": findings.trajectory}),
-            _scatter_table(findings),
+            _scatter_table(findings, "ln reading" if self.response == "log" else "the readings"),
             units_left_table(findings.units),
             *population_tables(findings._law, findings),
         ]
@@ -149,8 +149,8 @@ class MixedEffects(Degradation[MixedFindings]):
         return random, [Caution("singular-variation", message)] * bool(edge)
 
 
-def _scatter_table(findings: MixedFindings) -> ResultTable:
-    rows: list[list[Cell]] = [["Standard deviation of readings about their unit's path", findings.noise]]
+def _scatter_table(findings: MixedFindings, modelled: str) -> ResultTable:
+    rows: list[list[Cell]] = [[f"Standard deviation of {modelled} about a unit's path", findings.noise]]
     for name, each in findings.random.items():
         varied = f"ln {name}" if each.distribution == "lognormal" else name
         deviation = as_shown(each.standard_deviation, findings.trajectory.model)

@@ -13,6 +13,7 @@ from statsmodels.stats.anova import anova_lm
 
 import agewise
 from agewise.report.tables import as_text, tables_of
+from printed import numbers
 from support import BOLTZMANN, EXAMPLES, arrhenius, figure, readings
 
 TIMES = np.arange(11) * 100.0
@@ -58,10 +59,6 @@ class Page:
         """The numbers that are put into it."""
         text = next(row[-1] for row in self.table("Formulas").rows if row[0].startswith(of))
         return numbers(text.replace("exp(−", "exp("))  # that sign is the formula's own
-
-
-def numbers(text):
-    return [float(each) for each in re.findall(r"-?\d[\d.]*(?:e[-+]\d+)?", text.replace(",", "").replace("−", "-"))]
 
 
 def example(name):
@@ -225,6 +222,7 @@ def test_a_lognormal_rate_shows_the_path_that_just_fails():
 def test_a_destructive_life_and_its_thermal_index_follow_from_the_page():
     page = example("destructive-test")
     assert page.table("Formulas").rows[0][2].startswith("ln reading =")
+    assert page.column("Thermal index", "Estimate") == pytest.approx(page.step("Temperature")[3], abs=0.05)
     (_, rate, exponent), (energy,), noise = page.formula("Mean path"), page.formula("Acceleration"), page.step("s,")
     age = page.step("t") * arrhenius(page.step("Temperature"), energy, use=60)
     assert page.step("t")[2:] == pytest.approx(1e5 / 8760, 1e-5)

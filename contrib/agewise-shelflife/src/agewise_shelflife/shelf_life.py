@@ -26,7 +26,7 @@ class ShelfLife(Analysis[ShelfLifeFindings]):
     name = "shelf-life"
     data: Table = setting(holds="readings", help="The readings: unit (the batch), time and value.")
     threshold: Threshold = setting(
-        help="The acceptance criterion: a level, or { lower, upper }.", label="Acceptance criterion"
+        help="The acceptance criterion: a level, or { lower, upper }.", label="Out of specification when it"
     )
     confidence: float = setting(0.95, domain=PROBABILITY, help="Of the limit on the mean.")
     significance: float = setting(

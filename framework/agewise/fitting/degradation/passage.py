@@ -127,7 +127,7 @@ class PassageLife(ImpliedLife):
         """The process's formula term by term, from the first start; and the reliability from each start."""
         mean, span = self._mean_and_span(np.asarray(time, dtype=float))
         clock = "t" if self.process.spans_clock_time() else "τ"
-        steps = {f"Λ, the trajectory's change by {clock} over its coefficient": float(span)}
+        steps = {f"Λ, the trajectory's change up to {clock}, over its coefficient": float(span)}
         surviving = np.exp(self.process.evaluate("log_passage", *self.distances, mean, span, trial=True)[1])
         ahead, behind = self.distances[:, 0]
         sides = {"Limit ahead": (ahead, mean), "Limit behind": (behind, -mean)}

@@ -30,6 +30,8 @@ def process_tables(findings: ProcessFindings) -> Iterator[ResultTable]:
         yield from _two_steps(findings)
     yield _distance_table(law)
     method = "R is the chance that a path has never yet reached the limit."
+    clock = "the clock's time t, whatever the stress" if law.process.spans_clock_time() else "the effective age τ"
+    method += f" The paths' scatter grows with Λ, which runs on {clock}. For a line, Λ is that time itself."
     if len(law.starts) > 1:
         method += " The terms are those of start 1. R(t) is the sum over the starts of each one's R times its share."
     yield from steps_tables(law, findings, method)

@@ -54,7 +54,7 @@ class RateLine:
         ]
         note = (
             f"This is the fitted model in another form. {rate} is the size of the trajectory's rate at a temperature "
-            f"T in kelvin, in the unit of A. {intercept} changes with the unit of time."
+            f"T in kelvin, in the unit of A. The intercept changes with the unit of time."
         )
         title = f"The line ln {rate} = {intercept} + {slope} / T"
         return ResultTable(title, ["Constant", "Value"], rows, note, section="models", digits=DIGITS)

@@ -59,6 +59,8 @@ def units_table(units: Sequence[UnitFit], template: Trajectory, note: str) -> Re
     ]
     header = ["Unit", "Stress", *(name.replace("_", " ").capitalize() for name in names), *further]
     digits = [DIGITS, DIGITS, *(READING_DIGITS if name == template.form.offset else DIGITS for name in names)]
+    if units[0][1]:
+        note += " With these values, τ in the trajectory's formula is the time at the unit's own stress."
     notes = " ".join([note, *scale_notes(template)])
     return ResultTable("Each unit's path", header, rows, notes, digits=digits + [3] * len(further))
 
