@@ -60,3 +60,14 @@ def test_life_allows_for_starts_that_vary_with_the_rates():
 def test_the_fitted_line_of_the_figure_runs_from_use_to_the_hottest_level():
     line = figure(oven(1e-6 * arrhenius(CELSIUS, 0.5) * SCATTER), "Rate against stress").series[0]
     assert line.y == pytest.approx(1e-6 * arrhenius([25, 120], 0.5), 1e-5)
+
+
+def test_lack_of_fit_of_unequal_levels_is_that_of_nested_linear_models():
+    celsius = np.array([60, 60, 60, 60, 60, 80, 100, 100, 120])
+    rates = 1e-6 * arrhenius(celsius, 0.5) * np.array([0.9, 1, 1.1, 0.95, 1.05, 1.3, 1, 1.1, 0.9])
+    data = readings(TIMES, np.outer(rates, TIMES), temperature=celsius[:, None])
+    found = analyse("degradation-rate", data=data, **OVEN)
+    x = 1000 / (celsius + 273.15)
+    ratios = rates / np.exp(found.line.intercept + found.line.slope * x / 1000)
+    about_line, within = (np.polyfit(x, ratios, degree, full=True)[1][0] for degree in (1, 3))  # a cubic meets 4 means
+    assert found.lack_of_fit.f == pytest.approx((about_line - within) / 2 / (within / 5), 1e-4)

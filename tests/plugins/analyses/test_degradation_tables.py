@@ -307,6 +307,7 @@ def test_the_terminal_cuts_no_number_of_the_candidates(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     output = cli("run", str(EXAMPLES / "degradation-process/degradation-process.toml")).stdout
     assert max(map(len, output.splitlines())) <= 80
+    assert re.search(r"(?m)^wiener +the .* no +31 \(", output)  # in one piece, with the candidate named
     for row in example("degradation-process").table("Candidates").rows:
         assert all(cell in output for cell in row if cell[:1].isdigit() or cell[:1] == "-")
 

@@ -12,7 +12,7 @@ from agewise.study import Choice, Degradation, setting
 from agewise_plugins.analyses.degradation_process.drift import drifts
 from agewise_plugins.analyses.degradation_process.findings import ProcessFindings
 from agewise_plugins.analyses.degradation_process.profile import profile_figures
-from agewise_plugins.analyses.degradation_process.tables import process_tables
+from agewise_plugins.analyses.degradation_process.tables import process_tables, with_candidates_told_apart
 from agewise_plugins.analyses.degradation_working import RateLine, as_shown, modelled_unit, reading_tables
 
 
@@ -59,7 +59,7 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
 
     def tables(self, findings: ProcessFindings) -> list[ResultTable]:
         models = {"Mean path in use": findings.trajectory, "Steps about it": findings.process}
-        return [*reading_tables(self, findings, models), *process_tables(findings)]
+        return [*reading_tables(self, with_candidates_told_apart(findings), models), *process_tables(findings)]
 
     def _working(self, fit: Fit, readings: Readings) -> dict[str, Any]:
         """The drift at each level, and the law of first passage."""

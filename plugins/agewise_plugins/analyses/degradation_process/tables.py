@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 from agewise.data import describe_conditions
@@ -35,6 +36,17 @@ def process_tables(findings: ProcessFindings) -> Iterator[ResultTable]:
     if len(law.starts) > 1:
         method += " The terms are those of start 1. R(t) is the sum over the starts of each one's R times its share."
     yield from steps_tables(law, findings, method)
+
+
+def with_candidates_told_apart(findings: ProcessFindings) -> ProcessFindings:
+    """For showing. Candidates that differ only in their options are named by those, and by their process alone."""
+    if len({tuple(each.models.values()) for each in findings.candidates}) != 1:
+        return findings
+    candidates = [
+        attrs.evolve(each, models={"process": each.models["process"]}, given=each.given or "the defaults")
+        for each in findings.candidates
+    ]
+    return attrs.evolve(findings, candidates=tuple(candidates))
 
 
 def _drift_table(findings: ProcessFindings) -> ResultTable:
