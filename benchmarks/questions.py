@@ -32,13 +32,13 @@ def from_priors(random):
     return 0.7 + 0.1 * random.normal() / HALF_RANGE, 2 * 2 ** (random.normal() / HALF_RANGE)
 
 
-def questions(seed, name, units, **design):
+def questions(seed, name, units, interval="auto", **design):
     """Whether the bounds on the mean life, the failure rate, the remaining life and the highest stress held."""
     _, settings, b10 = life_test(name, units, np.random.default_rng(seed), **design)
     law, accelerated = LAWS[name], "use" in settings
     settings |= {"life_at": [0.9], "reliability_at": [], "failure_rate_at": [f"{AGE} h"], "survived": f"{AGE} h"}
     settings |= {"required_life": f"{REQUIRED} h"} if accelerated else {}
-    fit = analyse("life-test", **settings, sides="lower", seed=seed)
+    fit = analyse("life-test", **settings, interval=interval, sides="lower", seed=seed)
     hottest = 1 / (1 / USE - np.log(b10 / REQUIRED) * BOLTZMANN / ENERGY) - 273.15
     return [
         (fit.mean_life.lower or 0) <= law.mean(),
@@ -140,6 +140,7 @@ TABLES = {
         "Weibull, 25 units, timed for 25 % failed": given(questions, "weibull", 25, share=0.25),
         "Weibull, 25 units, timed for 30 % failed": given(questions, "weibull", 25, share=0.3),
         "Weibull, 25 units, timed for 35 % failed": given(questions, "weibull", 25, share=0.35),
+        "The one for 30 %, by `modified-likelihood`": given(questions, "weibull", 25, "modified-likelihood", share=0.3),
         "Weibull, 3 × 8 units, timed for 55 % failed": given(questions, "weibull", 8, levels=3, share=0.55),
     },
     ("Test with modes or groups", "B10", "Ratio", "`group_test` rejects"): {
