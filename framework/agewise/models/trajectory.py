@@ -72,8 +72,13 @@ class Trajectory(Model):
         return self.with_values({"fitted_to": (unit or was, logarithmic)})
 
     def unit_of(self, name: str, reading: str = "") -> str:
-        """The unit that a parameter's value is in. The logarithm of a reading has none."""
-        return super().unit_of(name, "" if self.fitted_to and self.fitted_to[1] else reading)
+        """The unit that a parameter's value is in.
+
+        The logarithm of a reading in N is labelled ln(N). A change in it is the same in any unit, and so has none.
+        """
+        if not (self.fitted_to and self.fitted_to[1]):
+            return super().unit_of(name, reading)
+        return f"ln({reading})" if reading and name == self.form.offset else super().unit_of(name)
 
     @property
     def form(self) -> Form:

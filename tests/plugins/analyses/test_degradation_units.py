@@ -27,10 +27,10 @@ def newtons(shape=TIMES / 800):
         ("pseudo-life", {"distribution": "weibull"}),
     ],
 )
-def test_the_logarithm_of_a_reading_has_no_unit(method, settings, response, unit):
+def test_the_logarithm_of_a_reading_is_not_in_its_unit(method, settings, response, unit):
     found = analyse(method, **newtons(), **settings, **response, interval="wald")
     path = found.units[0].trajectory if method == "pseudo-life" else found.trajectory
-    assert (path["initial"].unit, path["rate"].unit) == (unit, f"{unit}/h")
+    assert (path["initial"].unit, path["rate"].unit) == (unit or "ln(N)", f"{unit}/h")
     if method == "degradation-process":
         assert found.process["sigma"].unit == f"{unit}/h^0.5"
     if method == "degradation-rate":
