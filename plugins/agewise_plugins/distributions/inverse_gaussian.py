@@ -1,8 +1,11 @@
 import attrs
 import numpy as np
+from scipy import special
 
 from agewise.data import Array
-from agewise.models import NORMAL, POSITIVE, TIME, LifeDistribution, log_passage_tails, parameter
+from agewise.models import NORMAL, POSITIVE, TIME, LifeDistribution, log_passage_tails, parameter, root_near
+
+_REACH = 300.0  # in ln time, from the first guess at a life
 
 
 @attrs.frozen
@@ -32,3 +35,15 @@ class InverseGaussian(LifeDistribution):
 
     def log_unreliability(self, time: Array) -> Array:
         return log_passage_tails(*self._distances(time))[0]
+
+    def time_at(self, reliability: Array) -> Array:
+        """Sought from where the first of the two normal terms alone has that reliability, which is near."""
+        score = -special.ndtri(reliability)
+        guess = np.log(self.mean) + 2 * np.arcsinh(score * np.sqrt(self.mean / self.shape) / 2)
+
+        def excess(log_time: Array) -> Array:
+            """The normal score of the failed fraction, over that wanted. It is nearly straight in ln time."""
+            surviving = self.log_reliability(np.exp(log_time))
+            return np.asarray(-special.ndtri_exp(surviving) - score)
+
+        return np.asarray(np.exp(np.where(np.isfinite(guess), root_near(excess, guess, _REACH), guess)))
