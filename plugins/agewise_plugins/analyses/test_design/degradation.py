@@ -105,7 +105,8 @@ class DegradationValues(PlanningValues):
         if faint:
             sentences.append(
                 f"At {', and at '.join(faint)}, the expected change is under {_FAINT_DRIFT:g} standard errors of the "
-                "units' mean change, so the readings may show no trend."
+                "units' mean change, so the readings may show no trend, and the chance of no estimate may be greater "
+                "than stated."
             )
         if no_estimate > OFTEN:
             sentences.append(f"{round(100 * no_estimate, 1):g} % of such tests give no estimate.")
