@@ -14,7 +14,7 @@ from agewise.data import Quantity
 from agewise.errors import AgewiseError, Caution
 from agewise.fitting import Estimate
 from agewise.fitting.inference.bounds import renamed
-from agewise.study.bases.choice import Candidate, is_close
+from agewise.study.bases.choice import Candidate, is_close, named
 from agewise.study.findings import Findings, estimates_in, map_estimates
 
 F = TypeVar("F", bound=Findings)
@@ -163,5 +163,4 @@ def _with_bounds(row: Candidate, own: Findings) -> Candidate:
 
 
 def _left_out(row: Candidate, error: AgewiseError) -> Caution:
-    name = " with ".join(row.models.values())
-    return Caution("optimistic-bound", f"The bounds leave out {name}, which fits about as well as the best: {error}")
+    return Caution("optimistic-bound", f"The bounds leave out a close candidate, {named(row)}: {error}")

@@ -108,7 +108,7 @@ def test_an_aged_product_warns_only_if_its_test_may_have_done_nothing(factor, wa
     paths = np.outer([1, 2], times + (factor - 1) * np.maximum(times - 5, 0)) + 0.01 * (-1) ** times
     settings = {"data": readings(times, paths), "test_start": "5 h", "trajectory": "linear", "threshold": 100}
     assert ("no-acceleration" in codes(analyse("aged-product", **settings))) == warned
-    assert "reaches the threshold at 50" in answer("aged-product", **settings)
+    assert "reaches the threshold first, at 50" in answer("aged-product", **settings)
 
 
 def test_a_plan_that_allows_failures_follows_the_binomial_law():

@@ -10,7 +10,7 @@ from agewise.data import Conditions, Quantity, describe_conditions
 from agewise.errors import StudyError
 from agewise.fitting import Estimate, Level, percent
 from agewise.fitting.inference.selection import Criterion
-from agewise.study.bases.choice import Candidate
+from agewise.study.bases.choice import Candidate, named
 from agewise.study.findings import Findings, LifeAt, ModelEstimate, RateAt, ReliabilityAt, StressAt
 from agewise.study.fitted import Fitted
 from agewise.study.kept import Prediction
@@ -110,7 +110,7 @@ class UseFindings(Findings):
         fitted = sum(candidate.reason is None for candidate in self.candidates)
         best = self.candidates[0]
         choice = (
-            f"The data favour {' with '.join(best.models.values())}, which has {100 * (best.weight or 0):.0f} % of "
+            f"The data favour {named(best)}, with {100 * (best.weight or 0):.0f} % of "
             f"the weight among {fitted} fitted candidate{'s' * (fitted > 1)}."
         )
         if self._rivals:

@@ -43,6 +43,12 @@ class Candidate:
     """The models themselves, as they were offered."""
 
 
+def named(row: Candidate) -> str:
+    """A candidate in a sentence: "the linear trajectory, the wiener process and the arrhenius acceleration"."""
+    *others, last = [f"the {name} {role}" for role, name in row.models.items()] or ["the model"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def is_close(row: Candidate, best: Candidate) -> bool:
     """Whether a candidate fits about as well as the best."""
     return row.score is not None and best.score is not None and row.score - best.score <= _EQUALLY_GOOD
@@ -111,7 +117,7 @@ def _as_text(value: object) -> str:
 
 def _ranked(fitted: list[tuple[Candidate, Contender[T]]], criterion: Criterion) -> Choice[T]:
     """The fits in order of their information criterion, each with its Akaike weight."""
-    sizes = {contender.observations: " with ".join(row.models.values()) for row, contender in fitted}
+    sizes = {contender.observations: named(row) for row, contender in fitted}
     if len(sizes) > 1:
         raise StudyError(
             "These candidates are not fitted to the same readings, so their likelihoods cannot be compared: "
@@ -131,7 +137,7 @@ def _ranked(fitted: list[tuple[Candidate, Contender[T]]], criterion: Criterion) 
         if is_close(rows[-1], rows[0]):
             outcomes.append(contender.outcome)
             if lives:
-                rivals.append((" with ".join(row.models.values()), lives))
+                rivals.append((named(row), lives))
     cautions = _disagreement(rivals) if rivals[1:] else ()
     return Choice(outcomes[0], criterion, tuple(rows), cautions, rivals=tuple(outcomes[1:]))
 
@@ -149,7 +155,7 @@ def _nothing_fits(failed: list[tuple[Candidate, AgewiseError]]) -> AgewiseError:
     if len({str(error) for _, error in failed}) == 1:
         return failed[0][1]
     kinds = [type(error) for _, error in failed]
-    reasons = {str(error): " with ".join(row.models.values()) for row, error in reversed(failed)}
+    reasons = {str(error): named(row) for row, error in reversed(failed)}
     listed = " ".join(f"[{models}] {reason}" for reason, models in [*reasons.items()][::-1][:4])
     return (NotEstimableError if NotEstimableError in kinds else kinds[0])(f"No candidate could be fitted. {listed}")
 

@@ -8,7 +8,7 @@ import attrs
 from agewise.data.tables.roles import quoted
 from agewise.errors import StudyError
 from agewise.fitting import Level, percent
-from agewise.study.bases.choice import Candidate
+from agewise.study.bases.choice import Candidate, named
 from agewise.study.bases.levels import StressLevel
 from agewise.study.bases.life import LifeFindings
 from agewise.study.findings import LifeAt, ModelEstimate, ReliabilityAt
@@ -115,6 +115,6 @@ class ModeFindings(LifeFindings):
                 life = mode.life[0]
                 yield f"By '{mode.name}' alone, {percent(life.reliability)} survive {life.in_words(level)}."
             if mode.candidates[1:]:
-                yield f"For '{mode.name}', the data favour {' with '.join(mode.candidates[0].models.values())}."
+                yield f"For '{mode.name}', the data favour {named(mode.candidates[0])}."
         if self._rivals:
             yield "The bounds span the candidates that fit about as well as the best."

@@ -14,7 +14,7 @@ from agewise.fitting import Estimate, percent
 from agewise.fitting.inference.selection import RatioTest
 from agewise.models import AccelerationModel, LifeDistribution
 from agewise.study.bases.answers import UseFindings, is_ours
-from agewise.study.bases.choice import Candidate, is_close
+from agewise.study.bases.choice import Candidate, is_close, named
 from agewise.study.findings import UnitLeft
 from agewise.study.kept import Prediction
 from agewise.study.presentation.models import WORKING_DIGITS, in_words
@@ -85,7 +85,7 @@ def candidates_table(candidates: Sequence[Candidate], criterion: str | None, tit
     header = [*map(in_words, varied), "Given", "Log-likelihood", name, "Weight", "Close", "First life, if it is true"]
     digits = [5] * (len(varied) + 3) + [3, 4, 4]
     notes = [f"The lowest {name} is the best, and those within 4 of it are close."]
-    notes += [f"{' with '.join(each.models.values())}: {each.reason}" for each in candidates if each.reason]
+    notes += [f"For {named(each)}: {each.reason}" for each in candidates if each.reason]
     return ResultTable(title, header, rows, notes, section="checks", brief=True, digits=digits)
 
 
