@@ -75,10 +75,8 @@ def _chain_table(analyses: Sequence[Mapping[str, Any]], takes: Mapping[str, Sequ
             for taken in takes[each["name"]]
         ]
         answer = each["raw"].get("answer") or ["It has no result."]
-        rows.append(
-            [f"{number}. {each['name']}", each["raw"]["method"] or "", "; ".join(paths) or "nothing", answer[0]]
-        )
-    return TextTable("What came from where", ["Step", "Method", "Takes", "Gives"], rows)
+        rows.append([str(number), each["name"], each["raw"]["method"] or "", "; ".join(paths) or "nothing", answer[0]])
+    return TextTable("What came from where", ["Step", "Analysis", "Method", "Takes", "Gives"], rows)
 
 
 def _analysis(name: str, content: Mapping[str, Any], helps: Mapping[str, list[Mapping[str, str]]]) -> dict[str, Any]:
