@@ -16,6 +16,13 @@ class AgewiseError(Exception):
     code: ClassVar[str]
     _faults: Sequence["AgewiseError"] = ()
     """The separate errors, if this one reports several."""
+    place: tuple[str, ...] = ()
+    """The way to the setting at fault, as far as it is known, such as ("analysis.motors", "use")."""
+
+    @property
+    def faults(self) -> Sequence["AgewiseError"]:
+        """Each of the errors that it reports, with its own `place`. Most report only themselves."""
+        return self._faults or (self,)
 
 
 class StudyError(AgewiseError):
@@ -44,6 +51,8 @@ class DataError(AgewiseError):
 
     code = "bad-data"
     choices: tuple[Remedy, ...] = ()
+    cells: tuple[tuple[str, int, str], ...] = ()
+    """The first few hundred cells at fault, each as its file, its row's number and its column's header."""
 
     def __init__(self, *args: object, choices: Iterable[Remedy] = ()) -> None:
         super().__init__(*args)
@@ -106,9 +115,13 @@ class at:
         if error._faults:
             return _combined([self._placed(fault) for fault in error._faults])
         kind = self._error or type(error)
-        if isinstance(error, DataError) and error.choices and issubclass(kind, DataError):
-            return kind(f"{self._place}: {error.question}", choices=error.choices)
-        return kind(f"{self._place}: {error}")
+        if isinstance(error, DataError) and issubclass(kind, DataError):
+            placed: AgewiseError = kind(f"{self._place}: {error.question}")
+            placed.choices, placed.cells = error.choices, error.cells  # type: ignore[attr-defined]
+        else:
+            placed = kind(f"{self._place}: {error}")
+        placed.place = (self._place, *error.place)
+        return placed
 
 
 class Faults:
@@ -122,7 +135,7 @@ class Faults:
         if len(self.errors) >= _MOST_FAULTS:
             return
         known = set(map(str, self.errors))
-        self.errors += [fault for fault in error._faults or [error] if str(fault) not in known]
+        self.errors += [fault for fault in error.faults if str(fault) not in known]
 
     @contextlib.contextmanager
     def noted(self) -> Iterator[None]:

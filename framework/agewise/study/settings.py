@@ -98,7 +98,9 @@ def read_settings(cls: type, given: object, context: Context, skip: Collection[s
         declared = field.metadata.get(Setting, _UNDECLARED)
         if value is attrs.NOTHING:
             if not any(f"Did you mean '{name}'" in str(error) for error in faults.errors):
-                faults.add(StudyError(f"`{name}` is missing. Add it. {declared.help}".rstrip()))
+                missing = StudyError(f"`{name}` is missing. Add it. {declared.help}".rstrip())
+                missing.place = (name,)
+                faults.add(missing)
         elif Parameter in field.metadata:
             values[name] = value
         else:

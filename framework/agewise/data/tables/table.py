@@ -18,6 +18,7 @@ from agewise.data.tables.statement import Statement
 from agewise.data.units import Quantity, format_unit, is_known, plain_name, unit
 from agewise.errors import DataError, Remedy, StudyError, at, suggest
 
+_MOST_MARKED = 500  # cells that an error lists
 _USUAL_UNITS = {
     "temperature": ("degC", "degF", "K"),
     "time": ("h", "d", "week", "month", "a"),
@@ -239,7 +240,12 @@ class Table:
             cell = text_of(self.columns[name].cells[row])[:60]
             more = f" ({wrong.sum()} rows are like this.)" if wrong.sum() > 1 else ""
             message = f"{self.place(row, name)}: {repr(cell) if cell else 'the cell'} {complaint}.{more}"
-            raise DataError(message, choices=choices)
+            error = DataError(message, choices=choices)
+            error.cells = tuple(
+                (self.sources[self.source_of_row[each]].name, int(self.rows[each]), self.columns[name].header_at(each))
+                for each in np.flatnonzero(wrong)[:_MOST_MARKED]
+            )
+            raise error
 
     def matches(self, name: str, wanted: Iterable[object]) -> Mask:
         """The rows whose cell equals any of `wanted`, as a number or as text in any letter case."""
