@@ -1,5 +1,6 @@
 """What reading a study's settings needs, and what it leaves on record."""
 
+import os
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,6 +23,8 @@ class Context:
     registry: Registry
     folder: Path = Path()
     """What the paths of data files are relative to."""
+    within: Path | None = None
+    """The folder outside which no data file may be read, if there is one."""
     sources: list[Source] = attrs.field(factory=list)
     """How each data file was understood."""
     tables: dict[str, Table] = attrs.field(factory=dict)
@@ -29,6 +32,10 @@ class Context:
     used: set[type] = attrs.field(factory=set)
     cautions: list[Caution] = attrs.field(factory=list)
     """Warnings from reading the settings of the present analysis."""
+
+    def is_allowed(self, path: Path) -> bool:
+        """Whether a file may be read, wherever any links on its way lead."""
+        return self.within is None or Path(os.path.realpath(path)).is_relative_to(os.path.realpath(self.within))
 
     def get(self, contract: type[C], name: str, keys: Collection[str] = ()) -> type[C]:
         """Look a class up, and note that it was used.

@@ -34,14 +34,18 @@ def run(
     keep_going: bool = False,
     registry: Registry | None = None,
     progress: Callable[[Progress], object] | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    within: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Run a study file, or the same study as a dict.
 
     The first failure raises an `AgewiseError`. With `keep_going`, failures are recorded in the result.
     `progress` is called as the work goes on, and may raise `Cancelled` to stop it.
+    The paths of data files start from `folder`, by default the study's own. None is read that lies outside `within`.
     """
     path = Path(study) if isinstance(study, str | os.PathLike) else None
-    context = Context(registry or installed(), path.parent if path else Path())
+    start = Path(folder) if folder is not None else path.parent if path else Path()
+    context = Context(registry or installed(), start, None if within is None else Path(within))
     files: list[Mapping[str, Any]] = []
     try:
         if path:

@@ -48,7 +48,7 @@ def load_table(given: object, context: Context, setting: str = "data") -> Table:
         tables = []
         for path in listed(options["file"]) or [""]:
             try:
-                tables.append(prepared(*_read(path, options, context), statement))
+                tables.append(prepared(*read_sheet(path, options, context), statement))
             except DataError as error:
                 # A reader knows nothing of the study, so its choices lack their lines.
                 error.choices = tuple(statement.remedy(each.sentence, **each.options) for each in error.choices)
@@ -80,11 +80,14 @@ def _joined(tables: list[Table], options: Mapping[str, Any]) -> Table:
     return attrs.evolve(table, dates=order, origin=origin, failed=failed, statement=statement)
 
 
-def _read(path: object, options: Mapping[str, Any], context: Context) -> tuple[str, Sheet]:
+def read_sheet(path: object, options: Mapping[str, Any], context: Context) -> tuple[str, Sheet]:
+    """A file's name and its cells, by the reader that suits it."""
     if not isinstance(path, str | os.PathLike) or not str(path):
         raise StudyError(f'Expected the path of a file, such as "test.csv", but found {brief(path)}.')
     name, place = os.fspath(path), context.folder / path
     try:
+        if not (context.is_allowed(place) and context.is_allowed(place.parent)):
+            raise DataError(f"{name} is outside the folder {context.within}, and is not read. Copy it in there.")
         if not place.is_file():
             nearby = [other.name for other in place.parent.iterdir()] if place.parent.is_dir() else []
             hint = suggest(place.name, nearby)
