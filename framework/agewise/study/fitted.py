@@ -44,8 +44,10 @@ class Fitted:
         *,
         in_full: Callable[[], Any] | None = None,
         stress: Conditions | None = None,
+        with_bounds: bool = True,
     ) -> None:
         self._kept = kept
+        self._with_bounds = with_bounds
         self._make_findings = findings
         self._made: Any = None
         self._in_full = (
@@ -71,7 +73,14 @@ class Fitted:
     def at(self, **stresses: str | float | Quantity) -> "Fitted":
         """The same fit at other stresses, such as `temperature="60 degC"`. Those left out stay as they are."""
         stress = self._kept.stress({**self._changes, **read_conditions(stresses)})
-        return Fitted(self._kept, self._findings, in_full=self._in_full, stress=stress)
+        return Fitted(self._kept, self._findings, in_full=self._in_full, stress=stress, with_bounds=self._with_bounds)
+
+    def without_bounds(self) -> "Fitted":
+        """The same fit, whose questions give the estimate alone, at once.
+
+        With priors, that is the value at the parameters' posterior medians, which is near the answer's own median.
+        """
+        return Fitted(self._kept, self._findings, in_full=self._in_full, stress=self._stress, with_bounds=False)
 
     def mode(self, name: str) -> "Fitted":
         """One mode of failure alone, at this stress. The fit must have been made with `modes`."""
@@ -238,7 +247,8 @@ class Fitted:
         members = self._kept.members[kind]
         with np.errstate(all="ignore"):
             member: Fitted = members[name_among(str(name), members, kind)](self._kept)
-        return Fitted(member._kept, member._findings, in_full=member._in_full, stress=self._changes or None)
+        there = Fitted(member._kept, member._findings, in_full=member._in_full, stress=self._changes or None)
+        return there if self._with_bounds else there.without_bounds()
 
     def _findings(self) -> Any:
         """Those of the whole analysis, which are worked out when first wanted."""
@@ -253,12 +263,14 @@ class Fitted:
 
     def _ask(self, question: Callable[..., questions.Question], values: list[float], *, several: bool) -> Any:
         """The answer to a question for one value, such as a time, or the answers for several."""
-        answers, _ = questions.ask(self._kept, [question(self._kept, self._changes, value) for value in values])
+        asked = [question(self._kept, self._changes, value) for value in values]
+        answers, _ = questions.ask(self._kept, asked, with_bounds=self._with_bounds)
         return Estimates(answers) if several else answers[0]
 
     def _ask_one(self, question: Callable[..., questions.Question], *arguments: float) -> Estimate:
         """The answer to a question that has just one."""
-        answers: list[Estimate] = questions.ask(self._kept, [question(self._kept, self._changes, *arguments)])[0]
+        asked = [question(self._kept, self._changes, *arguments)]
+        answers: list[Estimate] = questions.ask(self._kept, asked, with_bounds=self._with_bounds)[0]
         return answers[0]
 
     def _times(self, time: Any) -> list[float]:

@@ -40,7 +40,7 @@ class Question:
     """Whether a further mode of failure can only move the answer toward its cautious side."""
 
 
-def ask(kept: KeptFit, questions: Sequence[Question]) -> tuple[list[Any], list[Caution]]:
+def ask(kept: KeptFit, questions: Sequence[Question], *, with_bounds: bool = True) -> tuple[list[Any], list[Caution]]:
     """The answers, with bounds that span the close candidates; and any warnings about them."""
 
     def estimands(fit: KeptFit) -> dict[Any, Target]:
@@ -50,6 +50,8 @@ def ask(kept: KeptFit, questions: Sequence[Question]) -> tuple[list[Any], list[C
         return {index: question.target(fit) for index, question in enumerate(questions) if question.is_worsened}
 
     with np.errstate(all="ignore"):
+        if not with_bounds:
+            return [_estimate_alone(kept, question) for question in questions], []
         bounds = kept.spanning(estimands, kept.bounds(estimands), worsened)
     answers, cautions = [], list(bounds.cautions)
     for question, estimate in zip(questions, bounds.estimates.values(), strict=True):
@@ -59,6 +61,14 @@ def ask(kept: KeptFit, questions: Sequence[Question]) -> tuple[list[Any], list[C
         if fields["value"] is None and kept.fit.has_estimate and question.if_missing:
             cautions.append(Caution("does-not-exist", question.if_missing))
     return answers, list(dict.fromkeys(cautions))
+
+
+def _estimate_alone(kept: KeptFit, question: Question) -> Estimate:
+    value = math.nan
+    if kept.fit.has_estimate:
+        target = question.target(kept)
+        value = target.value(target.at(kept.fit, kept.fit.point))
+    return question.kind(value=value if math.isfinite(value) else None, unit=question.unit, **question.labels)
 
 
 def _law(kept: KeptFit, changes: Conditions, survived: float = 0.0) -> Law:
