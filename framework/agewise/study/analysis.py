@@ -4,7 +4,7 @@ import abc
 import inspect
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import attrs
 import numpy as np
@@ -32,6 +32,11 @@ class Analysis(Component, Generic[F]):
 
     kind = "analysis"
     hook = "agewise_analyses"
+
+    asks: ClassVar[str] = ""
+    """The engineer's question that it answers, for a menu. By default, that shows the first line of the docstring."""
+    main_settings: ClassVar[tuple[str, ...]] = ()
+    """The settings that a form shows first, in order. Those that are required follow them."""
 
     confidence: float = setting(0.9, domain=PROBABILITY, help="The confidence of every interval.")
     sides: Sides = setting("both", help="Two-sided intervals, or lower bounds alone.")

@@ -59,6 +59,8 @@ class AccelerationFactor(Analysis[FactorFindings]):
     """
 
     name = "acceleration-factor"
+    asks = "What does this test stand for in use?"
+    main_settings = ("acceleration", "use", "test", "duration", "life")
     acceleration: AccelerationModel = setting(help="The model, with its parameters.")
     use: Conditions = setting(help="The stresses in use.", label="Stresses in use")
     test: Conditions = setting(

@@ -100,6 +100,8 @@ class DestructiveTest(Degradation[DestructiveFindings]):
     """
 
     name = "destructive-test"
+    asks = "What life do these destroyed specimens show?"
+    main_settings = ("data", "threshold", "trajectory", "response", "acceleration", "use", "reliability_at")
     data: Table = setting(holds="specimens", help="One row for each specimen: time, value and the stresses.")
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
 

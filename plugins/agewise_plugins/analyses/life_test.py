@@ -24,6 +24,8 @@ class LifeTest(LifeTableAssessment):
     """
 
     name = "life-test"
+    asks = "What life do these failures show?"
+    main_settings = ("data", "distribution", "acceleration", "use", "test", "reliability_at")
     data: Table = setting(holds="lives", help="The life data.")
 
     def compute(self) -> LifeFindings:

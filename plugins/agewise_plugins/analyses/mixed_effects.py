@@ -52,6 +52,8 @@ class MixedEffects(Degradation[MixedFindings]):
     """
 
     name = "mixed-effects"
+    asks = "What life do these smooth paths show, all together?"
+    main_settings = ("data", "threshold", "trajectory", "random", "acceleration", "use", "reliability_at")
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
     random: Mapping[str, Literal["normal", "lognormal"]] = setting(
         help='The parameters that vary between units, as in { initial = "normal", rate = "lognormal" }.',

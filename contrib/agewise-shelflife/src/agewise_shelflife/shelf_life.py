@@ -24,6 +24,8 @@ class ShelfLife(Analysis[ShelfLifeFindings]):
     """
 
     name = "shelf-life"
+    asks = "What shelf life do these batches support?"
+    main_settings = ("data", "threshold")
     data: Table = setting(holds="readings", help="The readings: unit (the batch), time and value.")
     threshold: Threshold = setting(
         help="The acceptance criterion: a level, or { lower, upper }.", label="Out of specification when it"

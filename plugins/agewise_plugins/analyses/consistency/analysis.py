@@ -33,6 +33,8 @@ class Consistency(Comparison[ConsistencyFindings]):
     """
 
     name = "consistency"
+    asks = "Did the test age it as storage does?"
+    main_settings = ("natural", "accelerated")
     metrics: tuple[ConsistencyMetric, ...] = setting("auto", help='A list of metrics, or "auto" for all.')
     normalize: Literal["initial", "range", "none"] = setting(
         "initial",

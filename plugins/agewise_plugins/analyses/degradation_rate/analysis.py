@@ -30,6 +30,8 @@ class DegradationRate(Degradation[RateFindings]):
     """
 
     name = "degradation-rate"
+    asks = "How much does stress speed up this drift?"
+    main_settings = ("data", "acceleration", "use", "trajectory", "threshold")
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory with one rate, candidates, or "auto".')
     threshold: Threshold | None = setting(None, help='For a life: a level, { lower, upper }, or { change = "1 %" }.')  # type: ignore[assignment]
 

@@ -39,6 +39,8 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
     """
 
     name = "pseudo-life"
+    asks = "What life do these drifting readings show, unit by unit?"
+    main_settings = ("data", "threshold", "trajectory", "distribution", "acceleration", "use", "test", "reliability_at")
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
     failures: Table | None = setting(
         None,

@@ -62,6 +62,8 @@ class System(Analysis[SystemFindings]):
     """
 
     name = "system"
+    asks = "How long will this system of parts last?"
+    main_settings = ("components", "use", "test", "reliability_at")
     components: tuple[Part, ...] = setting(holds="parts", help="The parts: a list, or a table of data.", label="Parts")
     use: Conditions = setting(
         {}, help="The stresses in use, if there is a test or a part's life holds at others.", label="Stresses in use"

@@ -59,6 +59,8 @@ class TestDesign(Analysis[DesignFindings]):
     __test__ = False  # pytest would otherwise collect it from any test module that imports it
 
     name = "test-design"
+    asks = "At which stresses should I test?"
+    main_settings = ("distribution", "acceleration", "use", "limit", "samples", "duration")
     distribution: LifeDistribution | None = setting(None, help="The life in use that you expect, with every parameter.")
     trajectory: Trajectory | None = setting(None, help="The drift in use that you expect, with every parameter.")
     threshold: Threshold | None = setting(None, help='Failure: a level, { lower, upper }, or { change = "1 %" }.')

@@ -65,6 +65,19 @@ class TestPlan(Analysis[PlanFindings]):
     __test__ = False  # pytest would otherwise collect it from any test module that imports it
 
     name = "test-plan"
+    asks = "How long must I test?"
+    main_settings = (
+        "life",
+        "reliability",
+        "confidence",
+        "samples",
+        "duration",
+        "distribution",
+        "acceleration",
+        "use",
+        "test",
+        "time_unit",
+    )
     life: Quantity = setting(domain=POSITIVE, help="The life to be shown, in use.", label="Required life")
     rule: Literal["distribution", "mttf", "experience"] = setting("distribution", help="Which multiplier.")
     distribution: LifeDistribution | None = setting(None, help="The life distribution, with its shape.")

@@ -27,6 +27,8 @@ class Verification(Comparison[VerificationFindings]):
     """
 
     name = "verification"
+    asks = "Was the test as fast as we predicted?"
+    main_settings = ("natural", "accelerated", "predicted", "duration")
     predicted: float | None = setting(
         None, domain=POSITIVE, help="The factor to be verified.", label="Predicted factor"
     )
