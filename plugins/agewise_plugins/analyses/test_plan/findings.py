@@ -4,7 +4,7 @@ import attrs
 
 from agewise.data import Conditions, Quantity, describe_conditions
 from agewise.fitting import Estimate, Level, percent
-from agewise.study import Findings
+from agewise.study import Findings, ModelEstimate
 
 
 @attrs.frozen(kw_only=True)
@@ -15,7 +15,9 @@ class PlanFindings(Findings):
     rule: str
     solved_for: str | None
     life: Quantity
+    use: Conditions
     test: Conditions
+    acceleration: ModelEstimate | None
     acceleration_factor: Estimate
     life_in_test: Estimate
     """The time in the test that stands for the life."""
