@@ -36,7 +36,10 @@ def test_built_in_and_contributed_plugins_use_public_names_alone():
 def public_names():
     packages = [
         "agewise",
-        *(f"agewise.{name}" for name in ("data", "figures", "fitting", "models", "report", "study", "testing")),
+        *(
+            f"agewise.{name}"
+            for name in ("data", "figures", "fitting", "hosting", "models", "report", "study", "testing")
+        ),
     ]
     packages += [f"agewise_plugins.{path.parent.name}" for path in (ROOT / "plugins").glob("*/*/__init__.py")]
     names = {f"{package}.{name}" for package in packages for name in importlib.import_module(package).__all__}

@@ -116,10 +116,11 @@ def report(result: Path, page: Path | None, tables: Path | None, figures: Path |
 )
 def inspect(as_json: bool, kind: Any, **options: str | None) -> None:
     """Show how a data file is understood: its format, its rows, and each column's role with the reason for it."""
-    from agewise.cli.inspection import inspected, print_inspection
+    from agewise.cli.inspection import print_inspection
+    from agewise.hosting import inspect_table
 
     with _refusals():
-        description = inspected({key: value for key, value in options.items() if value}, kind, Registry())
+        description = inspect_table({key: value for key, value in options.items() if value}, kind, registry=Registry())
     if as_json:
         click.echo(json.dumps(description, indent=2))
     else:

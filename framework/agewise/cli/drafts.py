@@ -10,13 +10,13 @@ import attrs
 from agewise.component import help_of
 from agewise.data import Conditions, Quantity, Table
 from agewise.errors import AgewiseError, DataError, StudyError
+from agewise.hosting.trials import has_levels, likely_kind, read_as, stresses_of
 from agewise.registry import Registry
 from agewise.report.text import harmless
 from agewise.study import Analysis
 from agewise.study.context import Context
 from agewise.study.settings import Setting, model_kind
 from agewise.study.sources import load_table
-from agewise.study.trials import has_levels, likely_kind, read_as, stresses_of
 from agewise.toml import toml_key, toml_value
 
 _WIDTH = 110

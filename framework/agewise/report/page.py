@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from agewise.figures.table import Section
 from agewise.report.drawing import draw
-from agewise.report.tables import TextTable, as_text, file_tables, is_numeric, presentation_of, tables_of
+from agewise.report.tables import TextTable, file_tables, is_numeric, presentation_of, text_tables
 from agewise.report.text import harmless
 from agewise.study import Result
 
@@ -83,7 +83,7 @@ def _analysis(name: str, content: Mapping[str, Any], helps: Mapping[str, list[Ma
     """What the template shows of one."""
     if "error" in content:
         return {"name": name, "raw": content}
-    tables = [as_text(table) for table in tables_of(content)]
+    tables = text_tables(content)
     return {
         **presentation_of(content),
         "name": name,

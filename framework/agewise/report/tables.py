@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import attrs
 
 from agewise.data.units import Quantity, format_unit
+from agewise.figures.table import Section
 from agewise.fitting.inference.rounding import rounded, with_digits
 from agewise.report.generic import generic_tables, label, table
 
@@ -23,6 +24,10 @@ class TextTable:
     notes: list[str] = attrs.field(factory=list)
     section: str = "answer"
 
+    def is_numeric(self, column: int) -> bool:
+        """Whether a column holds numbers, and so is set to the right."""
+        return is_numeric(self.rows, column)
+
 
 def presentation_of(analysis: Mapping[str, Any]) -> Mapping[str, Any]:
     """An analysis's question, sources and tables. An older result has none of them."""
@@ -35,7 +40,13 @@ def presentation_of(analysis: Mapping[str, Any]) -> Mapping[str, Any]:
 def tables_of(analysis: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     """All of an analysis's tables, in their JSON form. One that gives none of its own has its fields listed."""
     presentation = presentation_of(analysis)
-    return [*([] if presentation["has_own_tables"] else generic_tables(analysis)), *presentation["tables"]]
+    tables = [*([] if presentation["has_own_tables"] else generic_tables(analysis)), *presentation["tables"]]
+    return sorted(tables, key=lambda each: get_args(Section).index(each["section"]))
+
+
+def text_tables(analysis: Mapping[str, Any]) -> list[TextTable]:
+    """The tables of one analysis in a JSON result, rounded as a report prints them, and in its order."""
+    return [as_text(each) for each in tables_of(analysis)]
 
 
 def unit_of(cell: Any) -> str:

@@ -1,7 +1,7 @@
 """A result in the terminal. Whatever a user wrote stays text."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, get_args
+from typing import Any
 
 from rich import box
 from rich.cells import cell_len
@@ -9,7 +9,6 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from agewise.figures.table import Section
 from agewise.report.tables import TextTable, as_text, is_numeric, presentation_of, summary_of, tables_of
 from agewise.report.text import harmless
 
@@ -82,7 +81,7 @@ def print_result(result: Mapping[str, Any], console: Console, *, full: bool = Fa
             console.print(plain(sentence, "bold"))
         for warning in analysis["warnings"]:
             console.print(plain(f"\nWarning ({warning['code']}): ", "yellow") + plain(warning["message"]))
-        tables = sorted(tables_of(analysis), key=lambda table: get_args(Section).index(table["section"]))
+        tables = tables_of(analysis)
         shown = [table for table in tables if full or table["brief"]]
         left_out += len(tables) - len(shown)
         print_tables(map(as_text, shown), console)

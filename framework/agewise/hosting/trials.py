@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agewise.data import LifeData, Readings, Record
+from agewise.data import Conditions, LifeData, Readings, Record
 from agewise.data.tables import roles
 from agewise.data.tables.column import Column
 from agewise.data.tables.headers import STRESS_KINDS
@@ -74,11 +74,12 @@ def has_levels(table: Table, kind: Kind) -> bool:
     return any(len(np.unique(quantity.value)) > 1 for quantity in stresses_of(table, kind).values())
 
 
-def read_as(table: Table, kind: Kind, context: Context) -> Sequence[Caution]:
+def read_as(table: Table, kind: Kind, context: Context, stated: Conditions | None = None) -> Sequence[Caution]:
     """Read a table as an analysis of that kind of data would, and give the warnings. Its source records the roles."""
     stresses = stresses_of(table, kind)
     # Any unit will do to learn whether a column lacks one.
     use = {name: Quantity(0, each.unit or _USUAL_UNITS.get(name, "")) for name, each in stresses.items()}
+    use |= {name: each for name, each in (stated or {}).items() if name in table.columns}
     if kind == "lives":
         return LifeData.from_table(table, use=use).cautions
     if kind == "record":
