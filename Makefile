@@ -2,15 +2,18 @@ PYTHON ?= $(shell for name in python3 python3.11; do \
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo window test lint benchmarks
 
 demo: .venv/installed
 	@$(BIN)/agewise run plugins/agewise_plugins/analyses/examples/life-test/life-test.toml
 
+window: .venv/installed-window
+	@$(BIN)/agewise-window
+
 test: .venv/installed-dev
 	$(BIN)/pytest -q
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev .venv/installed-window
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
@@ -27,6 +30,10 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-window: contrib/agewise-window/pyproject.toml .venv/installed
+	$(BIN)/pip install --quiet --editable contrib/agewise-window
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip

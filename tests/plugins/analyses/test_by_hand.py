@@ -32,7 +32,7 @@ def test_the_answer_gives_the_best_candidates_weight_and_its_row_what_was_fixed(
     found = analyse("life-test", **MOTORS, distribution=candidates, interval="wald")
     best, other = found.candidates
     share = 1 / (1 + np.exp((best.score - other.score) / 2))
-    assert f"has {100 * share:.0f} % of the weight" in answer("life-test", **MOTORS, distribution=candidates)
+    assert f"with {100 * share:.0f} % of the weight" in answer("life-test", **MOTORS, distribution=candidates)
     assert {each.given for each in found.candidates} == {"shape = 3", None}
 
 

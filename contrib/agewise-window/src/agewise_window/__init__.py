@@ -1,0 +1,1 @@
+"""A window for Agewise. Start it with the command `agewise-window`; its modules are private."""

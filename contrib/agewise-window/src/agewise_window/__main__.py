@@ -1,0 +1,3 @@
+from agewise_window.command import main
+
+main(prog_name="agewise-window")

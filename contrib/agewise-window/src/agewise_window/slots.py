@@ -1,0 +1,86 @@
+"""Places in a study that a field reads and writes."""
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+
+def is_reference(value: Any) -> bool:
+    """Whether a value is taken from another analysis."""
+    return isinstance(value, dict) and list(value) == ["from"] and isinstance(value["from"], str)
+
+
+def is_table(value: Any) -> bool:
+    """Whether a value names a file, or holds columns."""
+    return isinstance(value, str) or (isinstance(value, dict) and ("file" in value or "values" in value))
+
+
+def without_blanks(value: Any) -> Any:
+    """A value without its Nones. A list or a table that held nothing else is None itself."""
+    if isinstance(value, dict) and value:
+        filled = {key: without_blanks(each) for key, each in value.items()}
+        return {key: each for key, each in filled.items() if each is not None} or None
+    if isinstance(value, list) and value:
+        return [each for each in map(without_blanks, value) if each is not None] or None
+    return value
+
+
+@attrs.frozen
+class Slot:
+    """Setting a value makes new lists and tables on the way to it, and changes none."""
+
+    get: Callable[[], Any]
+    set: Callable[[Any], None]
+    place: tuple[str | int, ...] = ()
+
+    def __getitem__(self, key: str | int) -> "Slot":
+        """A key of the table, or an item of the list, that is here."""
+
+        def get() -> Any:
+            whole = self.get()
+            if isinstance(key, int):
+                return whole[key] if isinstance(whole, list) and key < len(whole) else None
+            return whole.get(key) if isinstance(whole, dict) else None
+
+        def put(value: Any) -> None:
+            whole = self.get()
+            if isinstance(key, int):
+                self.set([*whole[:key], value, *whole[key + 1 :]])
+            else:
+                self.set({**(whole if isinstance(whole, dict) else {}), key: value})
+
+        return Slot(get, put, (*self.place, key))
+
+    def remove(self, key: str | int) -> None:
+        whole = self.get() or {}
+        if isinstance(key, int):
+            self.set([*whole[:key], *whole[key + 1 :]] or None)
+        else:
+            self.set({name: each for name, each in whole.items() if name != key} or None)
+
+    def as_table(self, key: str) -> "Slot":
+        """For a value that is short for a table of one key, as "weibull" is for { model = "weibull" }."""
+
+        def get() -> dict[str, Any]:
+            value = self.get()
+            return value if isinstance(value, dict) else {} if value is None else {key: value}
+
+        def put(table: dict[str, Any] | None) -> None:
+            filled = {name: each for name, each in (table or {}).items() if each is not None}
+            self.set(filled.get(key) if filled.keys() <= {key} else table)
+
+        return Slot(get, put, self.place)
+
+    def as_list(self) -> "Slot":
+        """For a value that is short for a list of itself. A blank is a list of one blank."""
+
+        def get() -> list[Any]:
+            value = self.get()
+            return (value or [None]) if isinstance(value, list) else [value]
+
+        def put(items: list[Any] | None) -> None:
+            is_lone_name = items is not None and len(items) == 1 and isinstance(items[0], str)
+            self.set(items[0] if items and is_lone_name else items)
+
+        return Slot(get, put, self.place)
