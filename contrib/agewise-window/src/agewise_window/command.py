@@ -38,3 +38,5 @@ def main(folder: Path, port: int, no_browser: bool) -> None:
 
     with contextlib.suppress(KeyboardInterrupt):
         serve(folder, listener, host, token, announce)
+    # A fit may still be running on its thread. It saves nothing, and Python would either wait for it or crash in it.
+    os._exit(0)

@@ -4,7 +4,7 @@ import base64
 import json
 import re
 import tomllib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -17,6 +17,8 @@ from agewise_window.asking import Asking
 from agewise_window.folder import Folder
 from agewise_window.study import Study
 from agewise_window.work import Latest
+
+MISSING = "This is needed."
 
 
 @attrs.frozen(eq=False)
@@ -87,6 +89,11 @@ def runner(study: Study, folder: Folder, registry: Registry) -> Callable[[Callab
     return work
 
 
+def with_labels(words: str, labels: Mapping[str, str]) -> str:
+    """A message, with each setting that it names called as the form calls it."""
+    return re.sub(r"`(\w+)`", lambda name: f"“{labels.get(name[1], name[1])}”", words)
+
+
 @attrs.frozen
 class Fault:
     """One thing that is wrong with an analysis."""
@@ -97,8 +104,8 @@ class Fault:
     error: AgewiseError = attrs.field(eq=False)
 
 
-def faults_of(error: AgewiseError, settings: Collection[str], table: str | None) -> list[Fault]:
-    """Each that an analysis's error reports. `settings` are the names that it has, and `table` that of its data."""
+def faults_of(error: AgewiseError, labels: Mapping[str, str], table: str | None) -> list[Fault]:
+    """Each that an analysis's error reports. `labels` are those of its settings, and `table` names that of its data."""
     faults = []
     for each in error.faults:
         message = each.question if isinstance(each, DataError) else str(each)
@@ -107,8 +114,10 @@ def faults_of(error: AgewiseError, settings: Collection[str], table: str | None)
             named = re.findall(r"^\w+", each.place[1])
         else:
             named = re.findall(r"^\w+(?=:)|(?<=`)\w+(?=`)", message)
-        setting = next((name for name in named if name in settings), None)
+        setting = next((name for name in named if name in labels), None)
         if setting is None and isinstance(each, DataError) and not message.startswith("It takes from"):
             setting = table
-        faults.append(Fault(setting, message.removeprefix(f"{setting}: "), each))
+        if message.startswith(f"`{setting}` is missing"):
+            message = MISSING
+        faults.append(Fault(setting, with_labels(message.removeprefix(f"{setting}: "), labels), each))
     return faults

@@ -80,7 +80,8 @@ class Slot:
             return (value or [None]) if isinstance(value, list) else [value]
 
         def put(items: list[Any] | None) -> None:
-            is_lone_name = items is not None and len(items) == 1 and isinstance(items[0], str)
-            self.set(items[0] if items and is_lone_name else items)
+            lone = items[0] if items and len(items) == 1 else None
+            stays_lone = isinstance(lone, str) or (lone is not None and not isinstance(self.get(), list))
+            self.set(lone if stays_lone else items)
 
         return Slot(get, put, self.place)

@@ -25,6 +25,7 @@ class TableSetting:
     """The user's own files are never changed: an edit goes to a copy, which the study then names."""
 
     slot: Slot
+    label: str
     holds: str | None
     study: Study
     folder: Folder

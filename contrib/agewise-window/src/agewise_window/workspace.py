@@ -78,12 +78,12 @@ class Workspace:
         self.step, self.table = step, None
         declared = next((each for each in self.settings() if each.kind == "table"), None)
         if declared:
-            self.table = self.table_at(self.opened.slot()["analysis"][step][declared.name], declared.holds)
+            self.table = self.table_at(self.opened.slot()["analysis"][step][declared.name], declared)
         is_wanted = declared and declared.is_main and self.table and not self.table.name
         self.pane = "data" if is_wanted else "answer"
 
-    def table_at(self, slot: Slot, holds: str | None) -> TableSetting:
-        return TableSetting(slot, holds, self.opened, self.folder, self.registry)
+    def table_at(self, slot: Slot, declared: Declaration) -> TableSetting:
+        return TableSetting(slot, declared.label, declared.holds, self.opened, self.folder, self.registry)
 
     def analysis(self, step: str | None = None) -> type[Analysis[Any]] | None:
         """The class of an analysis, by default of that which is shown. None if no plugin has its method."""
@@ -99,6 +99,9 @@ class Workspace:
     def settings(self, step: str | None = None) -> list[Declaration]:
         analysis = self.analysis(step)
         return self.declared(analysis) if analysis else []
+
+    def labels(self, step: str | None = None) -> dict[str, str]:
+        return {each.name: each.label for each in self.settings(step)}
 
     def setting(self, name: str) -> Any:
         """A value of the analysis that is shown. For one that is taken from another's setting, it is that setting."""
@@ -182,7 +185,7 @@ class Workspace:
         now, then = self.opened.settings["analysis"].get(step, {}), self.last_run.settings["analysis"][step]
         return [
             fault
-            for fault in faults_of(outcome.error, [each.name for each in declared], table)
+            for fault in faults_of(outcome.error, self.labels(step), table)
             if is_same(now.get(fault.setting), then.get(fault.setting))
             and not self.last_run.files_changed(self.opened, self.folder, now.get(fault.setting))
         ]

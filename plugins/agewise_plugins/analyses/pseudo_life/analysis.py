@@ -39,7 +39,7 @@ class PseudoLife(LifeAssessment[PseudoLifeFindings], Degradation[PseudoLifeFindi
     """
 
     name = "pseudo-life"
-    asks = "What life do these drifting readings show, unit by unit?"
+    asks = "What life do these drifting readings show?"
     main_settings = ("data", "threshold", "trajectory", "distribution", "acceleration", "use", "test", "reliability_at")
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
     failures: Table | None = setting(

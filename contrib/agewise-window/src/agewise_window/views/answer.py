@@ -7,7 +7,7 @@ from typing import Any
 from nicegui import ui
 
 from agewise.hosting import TextTable, text_tables
-from agewise_window.runs import Answer
+from agewise_window.runs import Answer, with_labels
 from agewise_window.views.parts import Page, box, button, description_of, dialog, heading, message, text
 from agewise_window.views.sliders import show_sliders
 
@@ -28,7 +28,9 @@ def show_answer(page: Page) -> None:
             for sentence in answer.content["answer"]:
                 text(sentence)
         for warning in answer.content["warnings"]:
-            message(warning["message"], "warning").props["data-code"] = warning["code"]
+            message(with_labels(warning["message"], page.workspace.labels()), "warning").props["data-code"] = warning[
+                "code"
+            ]
         if answer.asking:
             show_sliders(page, answer.asking, answer.level)
         page.region(answer.figures, lambda: _show_figures(answer.figures()), "figures")
@@ -69,7 +71,7 @@ def _show_outcome(page: Page, draw: Callable[[Answer], None]) -> None:
         elif analysis := workspace.analysis():
             with box("waiting"):
                 heading("Fill in the form, and press Run")
-                text(description_of(analysis), "lines quiet")
+                text(with_labels(description_of(analysis), workspace.labels()), "lines quiet")
 
     page.region(lambda: (workspace.failure, workspace.faults()), lambda: _show_faults(page))
     page.region(is_stale, show_stale)
@@ -79,7 +81,7 @@ def _show_outcome(page: Page, draw: Callable[[Answer], None]) -> None:
 
 def _show_faults(page: Page) -> None:
     workspace = page.workspace
-    labels = {each.name: each.label for each in workspace.settings()}
+    labels = workspace.labels()
     faults = [
         f"{labels[each.setting]}: {each.message}" if each.setting else each.message for each in workspace.faults()
     ]

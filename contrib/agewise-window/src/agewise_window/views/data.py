@@ -46,6 +46,7 @@ def show_data(page: Page) -> None:
             return
         with box("drop"):
             ui.icon("upload_file", size="44px")
+            heading(table.label, 3)
             heading("Drop a file here, or paste cells with Ctrl+V")
             text(_LAYOUTS.get(table.holds or "", "Include the headers."), "quiet")
             with box("line"):
@@ -79,6 +80,7 @@ def _show_table(page: Page, table: TableSetting) -> None:
         return next((each for each in errors if isinstance(each, DataError)), latest().doubt)
 
     with box("line data-head"):
+        heading(table.label, 3)
         page.follow(lambda: table.name, text("", "file-name").set_text)
         page.region(lambda: list(latest().sheets), lambda: _show_sheets(table, latest()))
         page.region(lambda: workspace.reading() is None, lambda: workspace.reading() is None and ui.spinner())

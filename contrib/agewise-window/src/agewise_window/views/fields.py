@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -37,9 +38,7 @@ def show_field(page: Page, slot: Slot, declared: Declaration, faults: Callable[[
         field.props["data-setting"] = ".".join(map(str, slot.place[2:]))
         field.props["data-hint"] = declared.help and f"{declared.label}: {declared.help}"
         with box("field-head"):
-            with text(declared.label, "label required" if declared.is_required else "label"):
-                if declared.help:
-                    ui.tooltip(declared.help).props("delay=400 max-width=26rem")
+            text(declared.label, "label required" if declared.is_required else "label").props["title"] = declared.help
             if can_take(declared) and page.workspace.step != page.workspace.opened.names[0]:
                 _show_taking(page, slot, declared)
         page.region(lambda: is_reference(slot.get()) and slot.get(), lambda: _show_editor(page, slot, declared))
@@ -73,7 +72,12 @@ def _show_editor(page: Page, slot: Slot, declared: Declaration) -> None:
 
 
 def _typed(page: Page, slot: Slot, declared: Declaration) -> bool:
-    return inputs.typed_input(slot, declared.kind, declared.label, _placeholder(declared), declared.unit)
+    return inputs.typed_input(slot, declared.kind, declared.label, _placeholder(declared), _fixed_unit(declared))
+
+
+def _fixed_unit(declared: Declaration) -> str:
+    """A parameter's unit, unless that is one of the data's, which is then to be typed with the number."""
+    return "" if re.search("time|reading|stress", declared.unit) else declared.unit
 
 
 def _placeholder(declared: Declaration) -> str:
@@ -83,7 +87,8 @@ def _placeholder(declared: Declaration) -> str:
         return ", ".join(f"{each:g}" if isinstance(each, float) else str(each) for each in listed)
     if declared.typical:
         return "often {:g} to {:g}".format(*declared.typical)
-    return "with its unit" if "quantity" in (declared.kind, declared.item and declared.item.kind) else ""
+    has_unit = "quantity" in (declared.kind, declared.item and declared.item.kind) or "time" in declared.unit
+    return "with its unit" if has_unit else ""
 
 
 def _flag(page: Page, slot: Slot, declared: Declaration) -> bool:
@@ -94,7 +99,10 @@ def _choice(page: Page, slot: Slot, declared: Declaration) -> bool:
     return inputs.choice(slot, {each: str(each) for each in declared.choices}, declared.label, _placeholder(declared))
 
 
-def _model(page: Page, slot: Slot, declared: Declaration, *, may_be_auto: bool = False) -> bool:
+def _model(
+    page: Page, slot: Slot, declared: Declaration, *, is_candidate: bool = False, may_be_auto: bool = False
+) -> bool:
+    """The parameters of a candidate are usually fitted, so they are folded away until one is wanted."""
     registry, table = page.workspace.registry, slot.as_table("model")
     hints = {entry.component.name: description_of(entry.component) for entry in registry.entries(declared.of)}
     if may_be_auto:
@@ -108,7 +116,7 @@ def _model(page: Page, slot: Slot, declared: Declaration, *, may_be_auto: bool =
         if not (model := _model_class(page, declared.of, slot.get())):
             return
         settings = page.workspace.declared(model)
-        first = [each for each in settings if each.is_main or each.kind == "choice" or table[each.name].get()]
+        first = [each for each in settings if is_wanted(each) or table[each.name].get() is not None]
         others = [each for each in settings if each not in first]
 
         def show(some: list[Declaration]) -> None:
@@ -119,13 +127,20 @@ def _model(page: Page, slot: Slot, declared: Declaration, *, may_be_auto: bool =
             show(first)
             page.region(lambda: is_open, lambda: show(others if is_open else []))
 
+    def is_wanted(setting: Declaration) -> bool:
+        return setting.is_required or setting.kind == "choice" or (setting.is_main and not is_candidate)
+
     def toggle() -> None:
         nonlocal is_open
         is_open = not is_open
 
     with box("line"):
         inputs.model_choice(table["model"].get(), slot.set, hints, declared.label, _placeholder(declared))
-        icon_button("tune", f"Options of the {declared.label.lower()}", toggle)
+        if is_candidate:
+            opener = button("Parameters", toggle, "flat dense size=12px no-wrap")
+            opener.props["aria-label"] = f"Parameters of the {declared.label.lower()}"
+        else:
+            icon_button("tune", f"Options of the {declared.label.lower()}", toggle)
     page.region(table["model"].get, show_settings)
     return True
 
@@ -182,7 +197,7 @@ def _show_items(page: Page, items: Slot, item: Declaration, count: int) -> None:
             with box("item-body"):
                 if item.kind != "model" or is_reference(items[index].get()):
                     _show_editor(page, items[index], item)
-                elif not _model(page, items[index], item, may_be_auto=count == 1):
+                elif not _model(page, items[index], item, is_candidate=True, may_be_auto=count == 1):
                     inputs.typed_input(items[index], "other", item.label)
             if count > 1 or item.kind != "model":
                 icon_button("close", f"Remove {item.label.lower()} {index + 1}", functools.partial(items.remove, index))
@@ -300,7 +315,7 @@ def _threshold(page: Page, slot: Slot, declared: Declaration) -> bool:
 
 
 def _table(page: Page, slot: Slot, declared: Declaration) -> bool:
-    table = page.workspace.table_at(slot, declared.holds)
+    table = page.workspace.table_at(slot, declared)
 
     def draw() -> None:
         with box("source", "button").on("click", lambda: _open_table(page, slot, declared)):
@@ -314,7 +329,7 @@ def _table(page: Page, slot: Slot, declared: Declaration) -> bool:
 
 
 def _open_table(page: Page, slot: Slot, declared: Declaration) -> None:
-    page.workspace.table = page.workspace.table_at(slot, declared.holds)
+    page.workspace.table = page.workspace.table_at(slot, declared)
     page.workspace.pane = "data"
 
 

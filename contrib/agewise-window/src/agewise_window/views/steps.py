@@ -4,6 +4,7 @@ import functools
 
 from nicegui import ui
 
+from agewise_window.runs import MISSING
 from agewise_window.views.parts import Page, box, button, dialog, heading, is_confirmed, question_of, refusals, text
 from agewise_window.views.start import grouped_analyses
 
@@ -15,8 +16,8 @@ def show_steps(page: Page) -> None:
 
     def state_of(name: str) -> str:
         answer = workspace.answers.get(name)
-        if workspace.faults(name):
-            return "failed"
+        if faults := workspace.faults(name):
+            return "new" if all(each.message == MISSING for each in faults) else "failed"
         return "new" if answer is None else "stale" if workspace.is_stale(answer) else "answered"
 
     def show_state(name: str) -> None:

@@ -64,3 +64,11 @@ function showBadCell(grid) {
     setTimeout(() => grid.ensureNodeVisible(first, "middle"), 50);
   }
 }
+
+// The first field that a run finds fault with is brought into view.
+new MutationObserver((changes) => {
+  const isNew = (node) => node.matches?.(".form .message.error");
+  if (changes.some((change) => [...change.addedNodes].some(isNew))) {
+    document.querySelector(".form .message.error").closest(".field").scrollIntoView({ block: "nearest" });
+  }
+}).observe(document.documentElement, { childList: true, subtree: true });
