@@ -5,7 +5,7 @@ import pytest
 from driver import Server, Window
 from playwright.sync_api import expect, sync_playwright
 
-expect.set_options(timeout=int(os.environ.get("T",60_000)))
+expect.set_options(timeout=int(os.environ.get("T", 60_000)))
 
 
 @pytest.fixture(scope="session")

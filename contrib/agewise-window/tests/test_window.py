@@ -49,7 +49,7 @@ def test_alt511s_bearing_goes_from_its_plan_to_its_assessment(window):
     rows = [f"{time}\t" + "\t".join(str(1 + time / life) for life in PSEUDO_LIVES) for time in range(0, 5001, 1000)]
     window.paste("\n".join(["time (h)\tB1\tB2\tB3\tB4\tB5", *rows]))
     expect(window.cell(0, 0)).to_be_visible()
-    window.fill({"Threshold": "2", "Times to give the reliability for": "1,000,000 h"})
+    window.fill({"Threshold": "2", "Times to give the reliability for": "1e6 h"})
     window.run()
     window.shows(".answer", "the reliability at 1,000,000 h is 0.9998")
     window.click("Tables", "tab")

@@ -25,6 +25,8 @@ class Study:
     """The text that it was opened from, or last saved as."""
     draft: dict[str, Any] = attrs.field(init=False)
     edits: int = attrs.field(default=0, init=False)
+    form_edits: int = attrs.field(default=0, init=False)
+    """Those of the edits that were made in a form, on any page."""
     tables_chosen: int = attrs.field(default=0, init=False)
     own_files: dict[Path, object] = attrs.field(factory=dict, init=False)
     """The tables that the window wrote for it since it was saved, with their stamps. Only these are written again."""

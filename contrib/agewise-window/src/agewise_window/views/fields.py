@@ -14,6 +14,7 @@ from agewise.hosting import Declaration
 from agewise.models import AccelerationModel
 from agewise_window import typed
 from agewise_window.offers import can_take, offers
+from agewise_window.runs import with_labels
 from agewise_window.slots import Slot, is_reference, is_table
 from agewise_window.views import inputs
 from agewise_window.views.parts import Page, box, button, description_of, icon_button, message, text
@@ -27,6 +28,7 @@ _USUAL_STRESSES = {
     "current": "2 A",
 }
 _THRESHOLDS = {"level": "Reaches", "lower": "Falls to", "upper": "Rises to", "change": "Changes by"}
+_TESTED = ("lives", "readings", "specimens")  # the kinds of table that may hold the stresses of a test
 _TYPED = ("number", "text", "quantity", "parameter")
 _AUTO = "Every installed model that suits is fitted, and the data choose. That can take a minute."
 
@@ -36,7 +38,7 @@ def show_field(page: Page, slot: Slot, declared: Declaration, faults: Callable[[
     is_narrow = declared.kind in (*_TYPED, "choice", "flag") or (declared.item and declared.item.kind in _TYPED)
     with box("field" if is_narrow and declared.kind != "mapping" else "field wide") as field:
         field.props["data-setting"] = ".".join(map(str, slot.place[2:]))
-        field.props["data-hint"] = declared.help and f"{declared.label}: {declared.help}"
+        field.props["data-hint"] = with_labels(declared.help, page.workspace.labels())
         with box("field-head"):
             text(declared.label, "label required" if declared.is_required else "label").props["title"] = declared.help
             if can_take(declared) and page.workspace.step != page.workspace.opened.names[0]:
@@ -228,7 +230,13 @@ def _mapping(page: Page, slot: Slot, declared: Declaration) -> bool:
 
 def _stresses(page: Page, slot: Slot, declared: Declaration) -> bool:
     def show(name: str) -> None:
-        example = f"such as {_USUAL_STRESSES[name]}" if name in _USUAL_STRESSES else "with its unit"
+        example = "with its unit"
+        if declared.name == "use" and name in _USUAL_STRESSES:
+            example = f"such as {_USUAL_STRESSES[name]}"
+        elif declared.name == "test" and any(
+            each.is_main and each.holds in _TESTED for each in page.workspace.settings()
+        ):
+            example = "only if the table has no such column"
         label = f"{declared.label}: {name}"
         if is_reference(slot[name].get()) or not inputs.typed_input(slot[name], "stress", label, example):
             _show_editor(page, slot[name], Declaration(kind="other", label=label))

@@ -118,13 +118,14 @@ class Page:
         self._regions = [region for region in self._regions if not region.element.is_deleted]
 
     def slot(self) -> Slot:
-        """The study's draft. This page's own edits leave its form standing, and any other's draw it again."""
+        """The study's draft. This page's own edits leave its form standing, and another page's draw it again."""
 
         def count() -> None:
             self.own_edits += 1
+            self.workspace.opened.form_edits += 1
 
         return self.workspace.opened.slot(count)
 
     @property
     def other_edits(self) -> int:
-        return self.workspace.opened.edits - self.own_edits
+        return self.workspace.opened.form_edits - self.own_edits
