@@ -27,8 +27,8 @@ def value_of(text: str, kind: str) -> Any:
 
 
 def values_of(text: str, kind: str) -> list[Any] | None:
-    """Those of a field that lists several. A comma parts them, unless it parts the thousands of a quantity."""
-    parts = re.split(r"[;，；]|,(?!\d{3}(?!\d))" if kind == "quantity" else r"[,;，；]", text)
+    """Those of a field that lists several. A comma parts them, unless it stands between the digits of a quantity."""
+    parts = re.split(r"[;，；]|(?<!\d),|,(?!\d)" if kind == "quantity" else r"[,;，；]", text)
     return [value_of(part, kind) for part in parts if part.strip()] or None
 
 
