@@ -76,8 +76,8 @@ class Grid:
             "rowClassRules": {"left-out": "!data.used"},
             "headerHeight": 32,
             ":getRowId": "each => String(each.data.index)",
-            ":onFirstDataRendered": "each => showBadCell(each.api)",
-            ":onRowDataUpdated": "each => showBadCell(each.api)",
+            ":onFirstDataRendered": "each => scrollGrid(each.api)",
+            ":onRowDataUpdated": "each => scrollGrid(each.api)",
             **self.LIKE_A_SPREADSHEET,
         }
         grid = ui.aggrid(options).on("cellValueChanged", self._edit, ["data", "colId", "newValue"])

@@ -55,14 +55,16 @@ for (const kind of ["focusin", "mouseover"]) {
   });
 }
 
-// Scroll to the first bad cell, once for each such cell.
-function showBadCell(grid) {
-  let first = null;
-  grid.forEachNode((row) => (first ??= row.data.bad.length ? row : null));
-  if (first && showBadCell.last !== grid.getGridId() + first.id) {
-    showBadCell.last = grid.getGridId() + first.id;
-    setTimeout(() => grid.ensureNodeVisible(first, "middle"), 50);
-  }
+// A grid scrolls to a new bad cell, and otherwise to the top of a new page.
+const shownIn = new WeakMap();
+function scrollGrid(grid) {
+  const top = grid.getDisplayedRowAtIndex(0);
+  let bad = null;
+  grid.forEachNode((row) => (bad ??= row.data.bad.length ? row : null));
+  const before = shownIn.get(grid) ?? {};
+  const target = bad && bad.id !== before.bad ? bad : top?.id !== before.top ? top : null;
+  shownIn.set(grid, { top: top?.id, bad: bad?.id });
+  if (target) setTimeout(() => grid.isDestroyed() || grid.ensureNodeVisible(target, "middle"), 50);
 }
 
 // The first field that a run finds fault with is brought into view.
