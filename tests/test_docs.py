@@ -21,8 +21,11 @@ from agewise.cli.catalogue import reference
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*) ?(.*)\n((?s:.*?))^```", re.MULTILINE)
-# These install, or take minutes. `.ci/run` runs the first four, and the pages that cite the rest give their output.
+# These install, or take minutes. `.ci/run` does the installing, and the pages that cite a benchmark give its output.
 ELSEWHERE = {
+    "make window",
+    "pip install . contrib/agewise-window",
+    "agewise-window",
     "make demo",
     "make test",
     "pip install .",
@@ -31,6 +34,7 @@ ELSEWHERE = {
     "python benchmarks/doubts.py",
     "python benchmarks/questions.py",
     "python benchmarks/planning.py",
+    "python benchmarks/window.py",
 }
 
 
