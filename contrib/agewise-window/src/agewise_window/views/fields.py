@@ -136,7 +136,8 @@ def _model(
         nonlocal is_open
         is_open = not is_open
 
-    with box("line"):
+    with box("line") as line:
+        page.follow(table["model"].get, lambda name: line.props.update({"data-hint": hints.get(name, "")}))
         inputs.model_choice(table["model"].get(), slot.set, hints, declared.label, _placeholder(declared))
         if is_candidate:
             opener = button("Parameters", toggle, "flat dense size=12px no-wrap")

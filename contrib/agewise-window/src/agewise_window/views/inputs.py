@@ -67,12 +67,6 @@ def model_choice(
     field.add_slot("option", _OPTION_WITH_HINT)
     _with_placeholder(field, default)
 
-    def hint() -> None:
-        field.props["data-hint"] = hints.get(field.value, "")
-
-    field.on_value_change(hint)
-    hint()
-
 
 def _with_placeholder(field: ui.select, default: str) -> None:
     """A select has no placeholder of its own, so it shows the default in grey while it is empty."""
