@@ -87,6 +87,9 @@ class SystemFindings(Findings):
                 for each in self.use.reliability
             ),
         ]
+        if self.use.stress and all(part.stress == self.use.stress for part in self.parts):
+            where = describe_conditions(self.use.stress)
+            found.append(f"The parts' lives are taken as given for {where}, and were not moved from another stress.")
         return found + [
             f"At {describe_conditions(test.stress)}, the factor is {test.acceleration_factor.in_words(level)}."
             for test in (self.test, *self.further_tests)

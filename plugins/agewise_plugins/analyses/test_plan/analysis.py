@@ -7,7 +7,7 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from agewise import Caution, NotEstimableError, StudyError
+from agewise import Caution, NotEstimableError, StudyError, at
 from agewise.data import Array, Conditions, LifeData, Quantity, Table, shown
 from agewise.figures import Axis, Figure, ResultTable, Series
 from agewise.fitting import Clock, Estimate, Level
@@ -81,7 +81,7 @@ class TestPlan(Analysis[PlanFindings]):
     life: Quantity = setting(domain=POSITIVE, help="The life to be shown, in use.", label="Required life")
     rule: Literal["distribution", "mttf", "experience"] = setting("distribution", help="Which multiplier.")
     distribution: LifeDistribution | None = setting(None, help="The life distribution, with its shape.")
-    samples: int | None = setting(None, least=1, help="How many units.", label="Units")
+    samples: int | None = setting(None, least=1, help="How many units.", label="Number of units")
     duration: Quantity | None = setting(None, domain=POSITIVE, help="How long each is tested.")
     reliability: float | None = setting(None, domain=PROBABILITY, help="The fraction that must survive the life.")
     confidence: float | None = setting(None, domain=PROBABILITY, help="How sure a pass is to make you.")  # type: ignore[assignment]
@@ -101,7 +101,12 @@ class TestPlan(Analysis[PlanFindings]):
         unit = Quantity(1, self.time_unit or (self.duration or self.life).unit).unit
         model, factor = self._acceleration()
         cautions = model_cautions(model, self.use, self.test, time_unit=unit) if model else []
-        life, data = self.life.to(unit), self._finished(unit)
+        if factor < 1:
+            message = f"The test ages a unit more slowly than use does: its factor is {factor:.3g}. Check the stresses."
+            cautions.append(Caution("slower-than-use", message))
+        with at("life"):
+            life = self.life.to(unit)
+        data = self._finished(unit)
         multiplier = self.duration.to(unit) * factor / life if self.duration else None
         samples = data.units if data and not (self.samples or multiplier) else self.samples
         if samples is not None and samples <= self.failures_allowed:

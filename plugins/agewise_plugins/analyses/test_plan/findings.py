@@ -51,7 +51,10 @@ class PlanFindings(Findings):
             f"If {passing}, that shows {self._claim()}, with {percent(self.confidence.value or 0)} confidence."
         )
         outcome = [self._outcome()] if self.verdict else []
-        return [*outcome, plan, *self._of_plain_plan()]
+        return [*outcome, plan, *self._of_plain_plan(), *self._of_factor(level)]
+
+    def _of_factor(self, level: Level) -> list[str]:
+        return [f"The acceleration factor is {self.acceleration_factor.in_words(level)}."] if self.acceleration else []
 
     def _of_plain_plan(self) -> list[str]:
         if self.assured_duration is None or self.plain_confidence is None:
