@@ -35,7 +35,7 @@ def has_mean(window, hours):
 
 def test_alt511s_bearing_goes_from_its_plan_to_its_assessment(window):
     window.click("One raised stress")
-    window.fill({"Required life": "16 years", "Reliability": "99 %", "Units": "5", "Shape": "1.5"})
+    window.fill({"Required life": "16 years", "Reliability": "99 %", "Number of units": "5", "Shape": "1.5"})
     window.choose("Acceleration", "inverse-power")
     window.field("Exponent").fill("3")
     window.click("Add a stress: Stresses in use")

@@ -45,8 +45,8 @@ class AgedProduct(Analysis[AgedFindings]):
     """
 
     name = "aged-product"
-    asks = "How much life is left in this aged product?"
-    main_settings = ("data", "test_start", "threshold", "estimator")
+    asks = "What life has this product, stored and then tested?"
+    main_settings = ("data", "test_start", "threshold", "estimator", "remaining")
     data: Table = setting(holds="readings", help="The readings: unit, time from new, and value.", label="Readings")
     test_start: Quantity = setting(
         domain=POSITIVE,

@@ -37,7 +37,7 @@ class Climate(Analysis[ClimateFindings]):
 
     name = "climate"
     asks = "How long will it last at this site?"
-    main_settings = ("data", "acceleration", "life", "reference", "test")
+    main_settings = ("data", "mission", "acceleration", "life", "reference", "test")
     acceleration: AccelerationModel = setting(help="The model, with its parameters.", label="Acceleration model")
     data: Table | None = setting(None, holds="record", help="The record.", label="Record")
     gaps: Literal["skip", "hold"] = setting(

@@ -60,22 +60,44 @@ class TestDesign(Analysis[DesignFindings]):
 
     name = "test-design"
     asks = "At which stresses should I test?"
-    main_settings = ("distribution", "acceleration", "use", "limit", "samples", "duration")
-    distribution: LifeDistribution | None = setting(None, help="The life in use that you expect, with every parameter.")
-    trajectory: Trajectory | None = setting(None, help="The drift in use that you expect, with every parameter.")
+    main_settings = (
+        "distribution",
+        "trajectory",
+        "threshold",
+        "process",
+        "acceleration",
+        "use",
+        "limit",
+        "samples",
+        "duration",
+        "loading",
+        "rule",
+    )
+    distribution: LifeDistribution | None = setting(
+        None, help="For a test of lives: the life in use that you expect, with every parameter."
+    )
+    trajectory: Trajectory | None = setting(
+        None, help="For a test of readings: the drift in use that you expect, with every parameter."
+    )
     threshold: Threshold | None = setting(None, help='Failure: a level, { lower, upper }, or { change = "1 %" }.')
     process: DegradationProcess | None = setting(None, help="How paths wander about it, with every parameter.")
     random: Mapping[str, Spread] | None = setting(
-        None, help='How units differ, as in { rate = { distribution = "lognormal", standard_deviation = 0.2 } }.'
+        None,
+        help='How units differ, as in { rate = { distribution = "lognormal", standard_deviation = 0.2 } }.',
+        label="How units differ",
     )
-    noise: Quantity | None = setting(None, domain=POSITIVE, help="With `random`: a reading's standard deviation.")
-    response: Literal["log"] | None = setting(None, help="The trajectory is of the logarithm of the readings.")
+    noise: Quantity | None = setting(
+        None, domain=POSITIVE, help="With `random`: a reading's standard deviation.", label="Scatter of a reading"
+    )
+    response: Literal["log"] | None = setting(
+        None, help="The trajectory is of the logarithm of the readings.", label="Scale of the readings"
+    )
     acceleration: AccelerationModel = setting(help="The model that you expect, with every parameter.")
     use: Conditions = setting(help="The stresses in use.", label="Stresses in use")
     limit: Conditions = setting(
         {}, help="The harshest stresses that keep the failure mechanism: the operating limit.", label="Operating limit"
     )
-    samples: int | None = setting(None, least=2, domain=_UNITS, help="How many units in all.", label="Units")
+    samples: int | None = setting(None, least=2, domain=_UNITS, help="How many units in all.", label="Number of units")
     duration: Quantity | None = setting(None, domain=POSITIVE, help="How long the test may last.")
     loading: Literal["constant", "step"] = setting("constant", help="Each unit at one level, or all through every one.")
     rule: Literal["compromise", "optimal", "liu-li"] | None = setting(
@@ -87,7 +109,11 @@ class TestDesign(Analysis[DesignFindings]):
         None, least=1, domain=Domain(0, 1001), help="How many evenly spaced ones in each level or step; 10 by default."
     )
     reading_times: tuple[Quantity, ...] = setting((), least=0, help="Or when to read, from the start of the test.")
-    known: tuple[str, ...] = setting((), help="The parameters that will be given in the analysis, rather than fitted.")
+    known: tuple[str, ...] = setting(
+        (),
+        help="The parameters that will be given in the analysis, rather than fitted.",
+        label="Parameters that will be given",
+    )
     life_at: float = setting(
         0.9,
         domain=PROBABILITY,
