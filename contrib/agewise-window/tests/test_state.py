@@ -196,3 +196,11 @@ def test_a_slider_gives_no_bounds_that_would_leave_out_an_earlier_steps_uncertai
     life = asking.with_bounds(asking.question).life
     assert math.isclose(life.value, result["a"].life[0].value)
     assert (life.lower is not None) == has_bounds
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "number"),
+    [("2 years", "h", 17520), ("300", "h", 300), ("373.15 K", "degC", 100), ("99 %", "", 0.99), ("2 V", "h", None)],
+)
+def test_a_sliders_box_takes_any_unit_of_its_kind(text, unit, number):
+    assert typed.number_in(text, unit) == pytest.approx(number)

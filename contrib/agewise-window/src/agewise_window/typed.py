@@ -5,6 +5,8 @@ import re
 import tomllib
 from typing import Any
 
+from agewise import AgewiseError
+from agewise.data import Quantity
 from agewise_window.document import item
 
 _RANGE = re.compile(r"(.*?)\s+to\s+(.*)")
@@ -30,6 +32,15 @@ def values_of(text: str, kind: str) -> list[Any] | None:
     """Those of a field that lists several. A comma parts them, unless it stands between the digits of a quantity."""
     parts = re.split(r"[;，；]|(?<!\d),|,(?!\d)" if kind == "quantity" else r"[,;，；]", text)
     return [value_of(part, kind) for part in parts if part.strip()] or None
+
+
+def number_in(text: str, unit: str) -> float | None:
+    """A quantity's value in a unit, which a bare number is taken to be in. None if the text is no such quantity."""
+    value = value_of(text, "quantity" if unit else "number")
+    try:
+        return float(Quantity.parse(value).to(unit) if isinstance(value, str) and unit else value)
+    except (AgewiseError, ValueError, TypeError):
+        return None
 
 
 def text_of(value: Any, kind: str) -> str | None:

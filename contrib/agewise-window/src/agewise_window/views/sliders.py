@@ -10,6 +10,7 @@ from nicegui import ui
 from agewise.data import Quantity, describe_conditions
 from agewise.fitting import Estimate, Level, percent
 from agewise_window.asking import Asking, Question, Reply
+from agewise_window.typed import number_in
 from agewise_window.views.parts import Page, box, heading, message, text
 from agewise_window.work import Job, Latest
 
@@ -55,26 +56,32 @@ def show_sliders(page: Page, asking: Asking, level: Level) -> None:
 
 
 def _show_dial(label: str, unit: str, value: float, stops: list[float], move: Callable[[float], None]) -> None:
-    """A slider over some round values, beside a box for any other."""
+    """A slider over some round values, beside a box for any other, in any unit."""
 
     def nearest(number: float) -> int:
         return min(range(len(stops)), key=lambda index: abs(stops[index] - number))
 
     def slide() -> None:
-        if slider.value is not None and (field.value is None or nearest(field.value) != slider.value):
-            field.set_value(stops[int(slider.value)])
+        typed = number_in(field.value, unit)
+        if slider.value is not None and (typed is None or nearest(typed) != slider.value):
+            field.set_value(written(stops[int(slider.value)]))
 
     def enter() -> None:
-        if field.value is not None:
-            slider.set_value(nearest(field.value))
-            move(field.value)
+        typed = number_in(field.value, unit)
+        field.props["error"] = typed is None
+        if typed is not None:
+            slider.set_value(nearest(typed))
+            move(typed)
+
+    def written(number: float) -> str:
+        return f"{number:.10g}{str(Quantity(0, unit)).removeprefix('0')}"
 
     with box("dial"):
         text(label, "label")
         slider = ui.slider(min=0, max=len(stops) - 1, value=nearest(value), on_change=slide).props("dense")
         slider.props["aria-label"] = f"{label} slider"
-        field = ui.number(value=value, on_change=enter).props("outlined dense step=any")
-        field.props.update({"aria-label": f"{label} to ask about", "suffix": str(Quantity(0, unit))[1:].strip()})
+        field = ui.input(value=written(value), on_change=enter).props("outlined dense hide-bottom-space no-error-icon")
+        field.props["aria-label"] = f"{label} to ask about"
 
 
 def _show_reply(asking: Asking, question: Question, reply: Reply, level: Level, *, has_bounds: bool) -> None:
