@@ -38,9 +38,10 @@ def test_alt511s_bearing_goes_from_its_plan_to_its_assessment(window):
     window.fill({"Required life": "16 years", "Reliability": "99 %", "Number of units": "5", "Shape": "1.5"})
     window.choose("Acceleration", "inverse-power")
     window.field("Exponent").fill("3")
-    window.click("Add a stress: Stresses in use")
-    window.page.get_by_text("load", exact=True).click()
-    window.fill({"Stresses in use: load": "37.78 N", "Stresses in the test: load": "256 N"})
+    window.page.get_by_role("button", name="load").first.press("Enter")
+    expect(window.field("Stresses in use: load")).to_be_focused()
+    window.page.keyboard.type("37.78 N")
+    window.field("Stresses in the test: load").fill("256 N")
     window.run()
     window.shows(".answer", "Test 5 units for 5,769 h at 256 N")
 
@@ -49,9 +50,11 @@ def test_alt511s_bearing_goes_from_its_plan_to_its_assessment(window):
     rows = [f"{time}\t" + "\t".join(str(1 + time / life) for life in PSEUDO_LIVES) for time in range(0, 5001, 1000)]
     window.paste("\n".join(["time (h)\tB1\tB2\tB3\tB4\tB5", *rows]))
     expect(window.cell(0, 0)).to_be_visible()
-    window.fill({"Threshold": "2", "Times to give the reliability for": "1e6 h"})
+    window.field("Threshold").fill("2")
     window.run()
-    window.shows(".answer", "the reliability at 1,000,000 h is 0.9998")
+    window.shows(".answer", "At 37.78 N, 99 % survive 1,900,000 h")  # 4.023e6 h × (−ln 0.99)^(1/6.279)
+    window.field("Time to ask about").fill("1e6")
+    window.shows(".reply.bounded", "Reliability for 1,000,000 h at 37.78 N0.9998")
     window.click("Tables", "tab")
     window.shows(".table", re.compile(r"256 N311\.1246\.279\d*12,9(29|30)"))  # the factor, the shape and the scale
 

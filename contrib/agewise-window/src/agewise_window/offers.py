@@ -3,31 +3,36 @@
 from collections.abc import Iterator
 from typing import Any
 
+import attrs
+
+from agewise import Registry
 from agewise.data import Quantity
 from agewise.fitting import Estimate, percent
-from agewise.hosting import Declaration
+from agewise.hosting import Declaration, declarations
 from agewise_window.workspace import Workspace
 
 _DEPTH, _MOST_ITEMS = 3, 6  # how far into a result, and along a list in it, to look
-_NOT_OFFERED = ("presentation", "candidates", "warnings", "levels", "in_test", "units", "acceleration_line")
+_NOT_OFFERED = ("presentation", "candidates", "warnings", "levels", "in_test", "units", "acceleration_line", "parts")
 
 
 def can_take(declared: Declaration) -> bool:
     """Whether a setting is of a kind that a result may hold."""
-    if declared.kind == "list" and declared.item:
-        return declared.item.kind == "model"
-    return declared.kind in ("model", "quantity", "number", "parameter", "stresses")
+    return _wanted(declared).kind in ("model", "quantity", "number", "parameter", "stresses")
+
+
+def _wanted(declared: Declaration) -> Declaration:
+    """One value may stand for a list of them."""
+    return declared.item if declared.kind == "list" and declared.item else declared
 
 
 def offers(workspace: Workspace, declared: Declaration) -> dict[str, str]:
     """Each path that suits a setting, with what it now holds. Those of the setting's own name come first."""
-    wanted = declared.item if declared.kind == "list" and declared.item else declared
-    models = {entry.component.name for entry in workspace.registry.entries(wanted.of)} if wanted.of else set()
+    wanted = attrs.evolve(_wanted(declared), name=declared.name)
     names, offered = workspace.opened.names, dict[str, str]()
     for source in names[: names.index(workspace.step)]:
         if answer := workspace.answers.get(source):
-            parts = _parts(answer.content, source, _DEPTH)
-            offered |= {path: words for path, part in parts if (words := _if_suited(part, wanted.kind, models))}
+            for path, part in _parts(answer.content, source, _DEPTH):
+                offered |= _offers_of(path, part, wanted, workspace.registry)
         elif wanted.kind in ("model", "stresses") and declared.name in workspace.opened.draft["analysis"][source]:
             offered[f"{source}.{declared.name}"] = "known once the study has run"
     return dict(sorted(offered.items(), key=lambda offer: declared.name not in offer[0].split(".")))
@@ -40,20 +45,34 @@ def _parts(content: Any, path: str, depth: int) -> Iterator[tuple[str, dict[str,
             continue
         if isinstance(part, dict):
             yield f"{path}.{key}", part
-        if depth > 1:
+        if depth > 1 and "model" not in part:
             yield from _parts(part, f"{path}.{key}", depth - 1)
 
 
-def _if_suited(part: dict[str, Any], kind: str, models: set[str]) -> str | None:
-    """A part of a result in words, if a field of some kind can take it."""
-    if kind == "model":
-        return part["model"] if isinstance(part.get("model"), str) and part["model"] in models else None
-    if kind == "stresses":
-        are_stresses = all(isinstance(each, dict) and set(each) == {"value", "unit"} for each in part.values())
-        return ", ".join(str(Quantity(**each)) for each in part.values()) if are_stresses else None
-    if not isinstance(part.get("value"), int | float) or "lower" not in part:
-        return None
-    if kind != "parameter" and bool(part.get("unit")) != (kind == "quantity"):
-        return None
-    words = str(Estimate(part["value"], part["lower"], part["upper"], unit=part.get("unit", "")))
-    return f"{words}, which {percent(part['reliability'])} survive" if "reliability" in part else words
+def _offers_of(path: str, part: dict[str, Any], wanted: Declaration, registry: Registry) -> dict[str, str]:
+    """A part of a result in words, if a field can take it. A parameter takes that of its own name from a model."""
+    if "model" in part:
+        if wanted.kind == "parameter" and isinstance(part.get(wanted.name), dict):
+            return _figure(f"{path}.{wanted.name}", part[wanted.name])
+        return {path: part["model"]} if wanted.kind == "model" and _is_of(wanted.of, part, registry) else {}
+    if wanted.kind == "stresses":
+        are_stresses = part and all(isinstance(each, dict) and set(each) == {"value", "unit"} for each in part.values())
+        return {path: ", ".join(str(Quantity(**each)) for each in part.values())} if are_stresses else {}
+    unit = part.get("unit", "")
+    is_rate = "/" in unit
+    if wanted.kind == ("quantity" if unit else "number") and not is_rate:
+        return _figure(path, part)
+    return {}
+
+
+def _is_of(contract: Any, model: dict[str, Any], registry: Registry) -> bool:
+    """Whether a result's model meets a contract. Two kinds may share a name, and are told apart by their parameters."""
+    classes = [entry.component for entry in registry.entries(contract) if entry.component.name == model["model"]]
+    return any({each.name for each in declarations(cls, registry) if each.is_main} <= set(model) for cls in classes)
+
+
+def _figure(path: str, part: dict[str, Any]) -> dict[str, str]:
+    if not isinstance(part.get("value"), int | float):
+        return {}
+    words = str(Estimate(part["value"], part.get("lower"), part.get("upper"), unit=part.get("unit", "")))
+    return {path: f"{words}, which {percent(part['reliability'])} survive" if "reliability" in part else words}
