@@ -52,7 +52,7 @@ class MixedEffects(Degradation[MixedFindings]):
     """
 
     name = "mixed-effects"
-    asks = "What life do these smooth paths show, all together?"
+    asks = "What life do these paths show, by mixed effects?"
     main_settings = ("data", "threshold", "trajectory", "random", "acceleration", "use", "reliability_at")
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A trajectory, a list of candidates, or "auto".')
     random: Mapping[str, Literal["normal", "lognormal"]] = setting(

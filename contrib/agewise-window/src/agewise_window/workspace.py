@@ -62,10 +62,20 @@ class Workspace:
         self.start()
 
     def open_example(self, analysis: type[Analysis[Any]]) -> None:
-        """Copy an analysis's example into a new folder, and open it."""
-        home = self.folder.free_name(self.folder.root / file_name(f"example-{analysis.name}"))
-        files = [self.folder.add(home / each.name, each.read_bytes()) for each in example_of(analysis)]
-        self.open_file(files[0])
+        """Open a copy of an analysis's example, at its own step. A copy that has been changed is left as it is."""
+        files = {each.name: each.read_bytes() for each in example_of(analysis)}
+        home = self.folder.root / "examples" / file_name(analysis.name)
+        if not all(self.folder.has_content(home / name, content) for name, content in files.items()):
+            home = self.folder.free_name(home)
+        paths = [self.folder.add(home / name, content) for name, content in files.items()]
+        self.open_file(paths[0])
+        self.show(next((name for name in self.opened.names if self.analysis(name) is analysis), self.step))
+
+    def is_example(self, path: Path) -> bool:
+        """Whether a study is an unchanged copy of an example."""
+        analyses = [entry.component for entry in self.registry.entries(Analysis)]
+        originals = [files[0] for each in analyses if each.name == path.parent.name and (files := example_of(each))]
+        return any(self.folder.has_content(path, each.read_bytes()) for each in originals)
 
     def open_new(self, stem: str, text: str = "") -> None:
         """Start from some text, or else with one empty analysis of the method `stem`."""

@@ -28,7 +28,7 @@ class ProcessAnalysis(Degradation[ProcessFindings]):
     """
 
     name = "degradation-process"
-    asks = "What life do these wandering readings show?"
+    asks = "What life do these readings show, as a Wiener or gamma process?"
     main_settings = ("data", "threshold", "trajectory", "process", "acceleration", "use", "reliability_at")
     data: Table | None = setting(None, holds="readings", help="The readings: unit, time, value and the stresses.")  # type: ignore[assignment]
     trajectory: tuple[Trajectory, ...] = setting("linear", help='A monotone trajectory, candidates, or "auto".')

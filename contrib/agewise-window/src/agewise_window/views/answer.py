@@ -71,7 +71,8 @@ def _show_outcome(page: Page, draw: Callable[[Answer], None]) -> None:
         elif analysis := workspace.analysis():
             with box("waiting"):
                 heading("Fill in the form, and press Run")
-                text(with_labels(description_of(analysis), workspace.labels()), "lines quiet")
+                for paragraph in with_labels(description_of(analysis), workspace.labels()).split("\n\n"):
+                    text(paragraph, "lines quiet formula" if paragraph.startswith(" ") else "lines quiet")
 
     page.region(lambda: (workspace.failure, workspace.faults()), lambda: _show_faults(page))
     page.region(is_stale, show_stale)

@@ -144,7 +144,7 @@ def _show_role(table: TableSetting, header: str, column: Mapping[str, Any], role
         field.props("outlined dense options-dense").props["aria-label"] = f"Role of {header}"
         if role is None:
             field.classes("empty").props["display-value"] = "no role"
-        unit = ui.input(value=column.get("unit") or "", placeholder="unit").props("outlined dense").classes("unit")
+        unit = ui.input(value=column.get("unit") or "", placeholder="in…").props("outlined dense").classes("unit")
         unit.props["aria-label"] = f"Unit of {header}"
 
     def set_unit() -> None:

@@ -15,9 +15,9 @@ from agewise.models import AccelerationModel
 from agewise_window import typed
 from agewise_window.offers import can_take, offers
 from agewise_window.runs import with_labels
-from agewise_window.slots import Slot, is_reference, is_table
+from agewise_window.slots import Slot, is_reference, is_table, without_blanks
 from agewise_window.views import inputs
-from agewise_window.views.parts import Page, box, button, description_of, icon_button, message, text
+from agewise_window.views.parts import Page, box, button, description_of, icon_button, is_confirmed, message, text
 
 _USUAL_STRESSES = {
     "temperature": "40 °C",
@@ -112,7 +112,7 @@ def _model(
     if not isinstance(table["model"].get(), str | None):
         return False
 
-    is_open = False
+    is_open, tried = False, dict[str | None, Any]()
 
     def show_settings() -> None:
         if not (model := _model_class(page, declared.of, slot.get())):
@@ -132,13 +132,18 @@ def _model(
     def is_wanted(setting: Declaration) -> bool:
         return setting.is_required or setting.kind == "choice" or (setting.is_main and not is_candidate)
 
+    def choose(name: str | None) -> None:
+        """A model that is chosen again has its values back."""
+        tried[table["model"].get()] = slot.get()
+        slot.set(tried.get(name, name))
+
     def toggle() -> None:
         nonlocal is_open
         is_open = not is_open
 
     with box("line") as line:
         page.follow(table["model"].get, lambda name: line.props.update({"data-hint": hints.get(name, "")}))
-        inputs.model_choice(table["model"].get(), slot.set, hints, declared.label, _placeholder(declared))
+        inputs.model_choice(table["model"].get(), choose, hints, declared.label, _placeholder(declared))
         if is_candidate:
             opener = button("Parameters", toggle, "flat dense size=12px no-wrap")
             opener.props["aria-label"] = f"Parameters of the {declared.label.lower()}"
@@ -195,6 +200,11 @@ def _list(page: Page, slot: Slot, declared: Declaration) -> bool:
 
 
 def _show_items(page: Page, items: Slot, item: Declaration, count: int) -> None:
+    async def remove(index: int) -> None:
+        is_slight = item.kind == "model" or not without_blanks(items[index].get())
+        if is_slight or await is_confirmed("Remove it?", "What you have filled in for it will be lost.", "Remove"):
+            items.remove(index)
+
     for index in range(count):
         with box("item" if item.kind == "model" else "item framed"):
             with box("item-body"):
@@ -203,7 +213,7 @@ def _show_items(page: Page, items: Slot, item: Declaration, count: int) -> None:
                 elif not _model(page, items[index], item, is_candidate=True, may_be_auto=count == 1):
                     inputs.typed_input(items[index], "other", item.label)
             if count > 1 or item.kind != "model":
-                icon_button("close", f"Remove {item.label.lower()} {index + 1}", functools.partial(items.remove, index))
+                icon_button("close", f"Remove {item.label.lower()} {index + 1}", functools.partial(remove, index))
 
 
 def _profile(page: Page, slot: Slot, declared: Declaration) -> bool:
@@ -271,19 +281,32 @@ def _show_named(
     if not isinstance(slot.get(), dict | None):
         return False
 
-    removals = 0
+    removals, added = 0, ""
 
     def names() -> list[str]:
         return list(dict.fromkeys([*expected(), *(slot.get() or ())]))
 
+    def add(name: str) -> None:
+        nonlocal added
+        added = name
+        slot[name].set(slot[name].get())
+
     def draw() -> None:
+        nonlocal added
+        if usual and not names():
+            with box("choices"):
+                for name in usual:
+                    button(name, functools.partial(add, name), "outline dense size=12px padding='2px 8px'")
         for name in names():
             with box("named"):
                 text(name.replace("_", " "), "name")
-                with box("item-body"):
+                with box("item-body") as body:
                     show(name)
+                if name == added:
+                    next(body.descendants()).props("autofocus")
                 if name not in expected() or declared.name == "use":
                     icon_button("close", f"Remove {name}", functools.partial(remove, name))
+        added = ""
 
     def remove(name: str) -> None:
         nonlocal removals
@@ -292,7 +315,7 @@ def _show_named(
 
     page.region(lambda: (names(), removals), draw)
     words = "Add a stress" if usual else "Add one"
-    inputs.name_menu(words, declared.label, usual, lambda name: slot[name].set(slot[name].get()))
+    inputs.name_menu(words, declared.label, usual, add)
     return True
 
 

@@ -92,7 +92,10 @@ def name_menu(words: str, label: str, usual: Sequence[str], add: Callable[[str],
             other.set_value("")
             menu.close()
 
-    with button(words, None, "flat dense size=12px", "add").classes("adder") as adder, ui.menu() as menu:
+    with (
+        button(words, None, "flat dense size=12px", "add").classes("adder") as adder,
+        ui.menu().props("no-refocus") as menu,
+    ):
         adder.props["aria-label"] = f"{words}: {label}"
         for name in usual:
             ui.menu_item(name, functools.partial(add, name)).props("dense")

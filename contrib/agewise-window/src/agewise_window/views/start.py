@@ -89,7 +89,7 @@ def show_start(page: Page) -> None:
         with box("saved", "aside"):
             heading("Saved studies", 1)
             text(str(workspace.folder.root), "quiet small path")
-            studies = [path for path in workspace.folder.files() if _is_study(path)]
+            studies = [path for path in workspace.folder.files() if _is_study(path) and not workspace.is_example(path)]
             for path in studies[:_MOST_LISTED]:
                 with box("choice", "button").on("click", action(workspace.open_file, path)):
                     text(workspace.folder.shown(path))
