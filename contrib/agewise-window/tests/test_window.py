@@ -135,6 +135,11 @@ def test_a_table_is_typed_in_a_grid_or_dropped(window):
         window.page.keyboard.type(time)
         window.page.keyboard.press("Enter")
         expect(window.page.locator(".typing .ag-cell-inline-editing")).to_have_count(0)
+    window.click("Cancel")
+    window.lacks(".dialog")
+    window.reload()
+    window.click("Type a table")
+    expect(window.cell(2, 0)).to_have_text("500")
     window.click("Use this table")
     window.shows(".file-name", "typed.txt")
     has_mean(window, 300)
@@ -324,3 +329,16 @@ def test_a_file_over_the_limit_is_refused_before_it_is_sent(window, folder, tmp_
     window.upload(tmp_path / "huge.csv")
     window.shows(".q-notification", "over 50 MB")
     assert not list(folder.iterdir())
+
+
+def test_advice_about_an_option_of_the_table_can_be_followed(window):
+    exponential_life(window, "time (h)\tstatus\tlot\n100\tx\tA\n300\tx\tA\n200\to\tA\n9\tx\tB\n")
+    window.click("Options")
+    window.page.locator("[data-setting='data.censored'] input").fill("o")
+    window.click("Add one: exclude")
+    window.field("Another name").fill("lot")
+    window.page.keyboard.press("Enter")
+    window.page.locator("[data-setting='data.exclude'] input").fill("B")
+    window.click("Done")
+    window.shows(".grid-foot", "Left out although ticked: 1")
+    has_mean(window, 300)

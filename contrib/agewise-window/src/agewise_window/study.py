@@ -27,6 +27,8 @@ class Study:
     edits: int = attrs.field(default=0, init=False)
     form_edits: int = attrs.field(default=0, init=False)
     """Those of the edits that were made in a form, on any page."""
+    typed_rows: dict[object, list[dict[str, str]]] = attrs.field(factory=dict, init=False)
+    """What has been typed so far into a new table, by the place of its setting."""
     tables_chosen: int = attrs.field(default=0, init=False)
     own_files: dict[Path, object] = attrs.field(factory=dict, init=False)
     """The tables that the window wrote for it since it was saved, with their stamps. Only these are written again."""

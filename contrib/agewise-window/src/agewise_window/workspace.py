@@ -142,6 +142,8 @@ class Workspace:
         """Run the study as it is now."""
         self.cancel()
         self.job = Job(runner(self.opened, self.folder, self.registry))
+        if self.pane == "data":
+            self.pane = "answer"
 
     def cancel(self) -> None:
         if self.job:
@@ -149,7 +151,7 @@ class Workspace:
         self.job = None
 
     def collect(self) -> None:
-        """Take in a run that has finished, and turn to what it has to show."""
+        """Take in a run that has finished, and turn to the table if that is at fault."""
         if not (self.job and self.job.is_done):
             return
         run, self.failure, self.job = self.job.result, self.job.error, None
@@ -160,8 +162,8 @@ class Workspace:
         is_about_table = any(
             isinstance(each.error, DataError) and each.setting == about_table for each in self.faults()
         )
-        if is_about_table or self.pane == "data":
-            self.pane = "data" if is_about_table else "answer"
+        if is_about_table:
+            self.pane = "data"
 
     def is_stale(self, answer: Answer) -> bool:
         """Whether anything that an answer rests on has changed since."""

@@ -1,10 +1,7 @@
 """A table: where it comes from, what its reader asks, and each column's role and unit."""
 
-import csv
 import functools
-import io
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from nicegui import ui
@@ -14,15 +11,9 @@ from agewise_window.cells import Reading
 from agewise_window.guard import MOST_BYTES
 from agewise_window.tables import LEFT_OUT, TableSetting
 from agewise_window.views.grid import Grid
-from agewise_window.views.parts import Page, box, button, dialog, heading, message, refusals, text
+from agewise_window.views.parts import Page, box, button, heading, message, text
+from agewise_window.views.table_dialogs import folder_dialog, options_dialog, typing_dialog
 
-_FIRST_HEADERS = {
-    "lives": ["time (h)", "status", "temperature (°C)"],
-    "readings": ["unit", "time (h)", "value"],
-    "specimens": ["time (h)", "value", "temperature (°C)"],
-    "record": ["month", "temperature (°C)"],
-    "parts": ["name", "quantity", "distribution", "shape", "scale (a)", "acceleration", "activation energy (eV)"],
-}
 _LAYOUTS = {
     "lives": "One row for each unit will do: its time, whether it failed or survived, and its stress.",
     "readings": "One row for each reading will do: the unit, the time and the reading. So will a column for each unit.",
@@ -30,9 +21,7 @@ _LAYOUTS = {
     "record": "One row for each reading will do: its date or month, and the temperature.",
     "parts": "One row for each kind of part: its name, quantity, distribution and parameters.",
 }
-_NOT_TABLES = (".toml", ".json", ".html", ".png", ".svg", ".pdf", ".py", ".md", ".docx", ".jpg")
-_BLANK_ROWS, _BLANK_COLUMNS = 200, 8
-_MOST_COLUMNS, _MOST_FILES = 40, 200  # that get a role to choose, and that are listed
+_MOST_COLUMNS = 40  # that get a role to choose
 
 
 def show_data(page: Page) -> None:
@@ -61,8 +50,8 @@ def show_data(page: Page) -> None:
 
 def _show_sources(page: Page, table: TableSetting, look: str) -> None:
     button("Choose a file", None, look, "upload").on("click", js_handler="() => chooseTable()")
-    button("From the folder", lambda: _folder_dialog(page, table), look, "folder_open")
-    button("Type a table", lambda: _typing_dialog(table), look, "keyboard")
+    button("From the folder", lambda: folder_dialog(page, table), look, "folder_open")
+    button("Type a table", lambda: typing_dialog(table), look, "keyboard")
 
 
 def _show_table(page: Page, table: TableSetting) -> None:
@@ -85,7 +74,9 @@ def _show_table(page: Page, table: TableSetting) -> None:
         page.region(lambda: list(latest().sheets), lambda: _show_sheets(table, latest()))
         page.region(lambda: workspace.reading() is None, lambda: workspace.reading() is None and ui.spinner())
         box("spacer")
-        _show_sources(page, table, "flat dense size=12px padding='2px 8px'")
+        look = "flat dense size=12px padding='2px 8px'"
+        _show_sources(page, table, look)
+        button("Options", lambda: options_dialog(page, table), look, "tune")
     page.region(lambda: (doubt(), latest()), lambda: _show_doubt(table, doubt(), latest()))
     page.region(lambda: _roles_of(latest()), lambda: _show_roles(page, table, latest()), "roles")
     Grid(page, table, latest, doubt)
@@ -144,7 +135,7 @@ def _show_role(table: TableSetting, header: str, column: Mapping[str, Any], role
         field.props("outlined dense options-dense").props["aria-label"] = f"Role of {header}"
         if role is None:
             field.classes("empty").props["display-value"] = "no role"
-        unit = ui.input(value=column.get("unit") or "", placeholder="in…").props("outlined dense").classes("unit")
+        unit = ui.input(value=column.get("unit") or "", placeholder="none").props("outlined dense").classes("unit")
         unit.props["aria-label"] = f"Unit of {header}"
 
     def set_unit() -> None:
@@ -152,56 +143,3 @@ def _show_role(table: TableSetting, header: str, column: Mapping[str, Any], role
             table.set_unit(header, role or "", (unit.value or "").strip())
 
     unit.on("blur", set_unit).on("keydown.enter", set_unit)
-
-
-def _folder_dialog(page: Page, table: TableSetting) -> None:
-    folder = page.workspace.folder
-
-    def choose(path: Path) -> None:
-        choosing.close()
-        table.choose(path)
-
-    with dialog("Choose a table") as choosing, box("files"):
-        paths = [path for path in folder.files() if path.suffix.lower() not in _NOT_TABLES]
-        paths = [path for path in paths if not path.parent.name.endswith("-tables")]
-        for path in paths[:_MOST_FILES]:
-            with box("choice", "button").on("click", functools.partial(choose, path)):
-                text(folder.shown(path))
-        if not paths:
-            text(f"There are no tables in {folder.root}.", "quiet")
-
-
-def _typing_dialog(table: TableSetting) -> None:
-    keys = [f"c{index}" for index in range(_BLANK_COLUMNS)]
-    headers = dict(zip(keys, _FIRST_HEADERS.get(table.holds or "", ()), strict=False))
-
-    async def take() -> None:
-        await grid.run_grid_method("stopEditing")
-        rows = [[str(row.get(key) or "").strip() for key in keys] for row in await grid.get_client_data(timeout=10)]
-        filled = [index for index in range(len(keys)) if any(row[index] for row in rows[1:])]
-        content = io.StringIO()
-        csv.writer(content, delimiter="\t").writerows([row[index] for index in filled] for row in rows if any(row))
-        with refusals():
-            if not filled:
-                raise DataError("Type some rows under the headers first.")
-            table.take("typed.txt", content.getvalue().encode())
-            typing.close()
-
-    with dialog("Type a table", "wide") as typing:
-        typing.props("persistent")
-        text(
-            "The first row holds the headers, which you may change. A column with nothing under it is left out.",
-            "quiet",
-        )
-        options = {
-            "columnDefs": [{"field": key, "flex": 1} for key in keys],
-            "defaultColDef": {"editable": True, "sortable": False, "cellDataType": False},
-            "rowData": [headers, *({} for _ in range(_BLANK_ROWS))],
-            "rowClassRules": {"header-row": "rowIndex === 0"},
-            "headerHeight": 0,
-            **Grid.LIKE_A_SPREADSHEET,
-        }
-        grid = ui.aggrid(options).classes("typing")
-        with box("actions"):
-            button("Cancel", typing.close)
-            button("Use this table", take, "unelevated")

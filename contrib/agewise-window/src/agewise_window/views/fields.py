@@ -41,7 +41,7 @@ def show_field(page: Page, slot: Slot, declared: Declaration, faults: Callable[[
         field.props["data-hint"] = with_labels(declared.help, page.workspace.labels())
         with box("field-head"):
             text(declared.label, "label required" if declared.is_required else "label").props["title"] = declared.help
-            if can_take(declared) and page.workspace.step != page.workspace.opened.names[0]:
+            if declared.name and can_take(declared) and page.workspace.step != page.workspace.opened.names[0]:
                 _show_taking(page, slot, declared)
         page.region(lambda: is_reference(slot.get()) and slot.get(), lambda: _show_editor(page, slot, declared))
         page.region(faults, lambda: [message(each, "error") for each in faults()])
@@ -143,7 +143,7 @@ def _model(
 
     with box("line") as line:
         page.follow(table["model"].get, lambda name: line.props.update({"data-hint": hints.get(name, "")}))
-        inputs.model_choice(table["model"].get(), choose, hints, declared.label, _placeholder(declared))
+        inputs.model_choice(table["model"].get(), choose, hints, declared.label, _placeholder(declared) or "choose one")
         if is_candidate:
             opener = button("Parameters", toggle, "flat dense size=12px no-wrap")
             opener.props["aria-label"] = f"Parameters of the {declared.label.lower()}"

@@ -33,6 +33,7 @@ class Grid:
     ) -> None:
         self._page, self._table, self._doubt = page, table, doubt
         self._sheet: Sheet | None = None
+        self._lost: list[dict[str, Any]] = []  # rows that the reader or an option leaves out
         self._number = 1  # of the page
         self._bad: tuple[tuple[str, int, str], ...] = ()
         page.follow(lambda: (reading(), doubt()), lambda _: self._take(reading()))
@@ -41,6 +42,7 @@ class Grid:
     def _take(self, reading: Reading) -> None:
         """Turn to the first bad cell, when there is a new one."""
         self._sheet, bad = reading.sheet, getattr(self._doubt(), "cells", ())
+        self._lost = [each for each in reading.description.get("rows_left_out", ()) if each["reason"] != "skipped"]
         if self._sheet and bad and bad[:1] != self._bad[:1]:
             self._number = bisect.bisect_left(list(self._sheet.rows), bad[0][1]) // _PAGE_ROWS + 1
         self._bad = bad
@@ -90,11 +92,13 @@ class Grid:
         self._page.region(self._extent, self._draw_foot, "line grid-foot")
 
     def _extent(self) -> tuple[int, int, object]:
-        return len(self._sheet.rows) if self._sheet else 0, len(self._table.skipped), self._bad[:1]
+        return len(self._sheet.rows) if self._sheet else 0, len(self._table.skipped), (self._bad[:1], self._lost)
 
     def _draw_foot(self) -> None:
         count, skipped, _ = self._extent()
         words = f"{count:,} rows" + (f", of which {skipped:,} left out." if skipped else ".")
+        for each in self._lost:
+            words += f" Left out although ticked: {each['count']:,} ({each['reason']})."
         advice = "An edit goes to a copy, and never to your own file." if self._can_edit else "The first file is shown."
         text(f"{words} {advice}", "quiet small")
         box("spacer")
