@@ -191,3 +191,9 @@ def test_a_life_that_is_never_reached_has_no_bounds():
     )
     assert (found.life[0].value, *bounds(found.life[0])) == (None, None, None)
     assert "never-fails" in codes(found)
+
+
+@pytest.mark.parametrize(("load", "warnings"), [("20 N", set()), ("5 N", {"slower-than-use"})])
+def test_a_plan_warns_of_a_test_that_is_milder_than_use(load, warnings):
+    clock = {"acceleration": {"model": "inverse-power", "exponent": 3}, "use": {"load": "10 N"}, "test": {"load": load}}
+    assert codes(analyse("test-plan", life="1 a", reliability=0.9, **clock)) == warnings
