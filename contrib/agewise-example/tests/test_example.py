@@ -30,7 +30,7 @@ def test_a_life_test():
     assert found.acceleration["doublings"].lower < 0.1 < found.acceleration["doublings"].upper
     assert found.life[0].lower < stats.fatiguelife.ppf(0.1, 1.2, scale=1e6) < found.life[0].upper
     page = to_html(result)
-    assert ("a crack that grows" in page, page.count("<img"), "agewise-example 0.1.0" in page) == (True, 5, True)
+    assert ("a crack that grows" in page, page.count("<img"), "agewise-example 0.1.0" in page) == (True, 7, True)
 
 
 def test_a_process_about_the_trajectory():
