@@ -16,12 +16,19 @@ class Doubling(AccelerationModel):
     An expert says <b>ten</b>.
     """
 
-    name = "doubling"
+    name = "rule-of-ten"
     stresses = (TEMPERATURE,)
     interval: float = parameter(unit="K", domain=POSITIVE, typical=(5, 15))
 
     def log_rate(self, temperature):
         return np.log(2) * temperature / self.interval
+
+
+@attrs.frozen
+class Namesake(Doubling):
+    """It claims a name that is taken."""
+
+    name = "eyring"
 
 
 @attrs.frozen(kw_only=True)
@@ -49,7 +56,7 @@ class Warranty(Analysis):
 
 @hookimpl
 def agewise_acceleration_models():
-    return [Doubling]
+    return [Doubling, Namesake]
 
 
 @hookimpl

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
@@ -100,6 +101,19 @@ class Workspace:
         with contextlib.suppress(AgewiseError):
             return self.registry.get(Analysis, str(self.opened.draft["analysis"][step or self.step].get("method")))
         return None
+
+    def installed(self, contract: Any) -> dict[str, Any]:
+        """The classes that meet a contract, by what a study calls them: with the package, if two claim one name."""
+        entries = self.registry.entries(contract)
+        claims = Counter(entry.component.name for entry in entries)
+        named = {}
+        for entry in entries:
+            name = entry.component.name
+            named[f"{entry.package}:{name}" if claims[name] > 1 else name] = entry.component
+        return named
+
+    def method_of(self, analysis: type) -> str:
+        return next(name for name, each in self.installed(Analysis).items() if each is analysis)
 
     def declared(self, component: type) -> list[Declaration]:
         if component not in self._declared:

@@ -1,4 +1,4 @@
-"""What the analyses of readings share in showing their working. It is a helper, and no plugin."""
+"""What the analyses of readings share in showing their working. It is no plugin."""
 
 from agewise_plugins.analyses.degradation_working.lack_of_fit import LackOfFit
 from agewise_plugins.analyses.degradation_working.line import RateLine, regression_tables

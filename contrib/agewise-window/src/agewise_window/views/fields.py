@@ -105,8 +105,8 @@ def _model(
     page: Page, slot: Slot, declared: Declaration, *, is_candidate: bool = False, may_be_auto: bool = False
 ) -> bool:
     """The parameters of a candidate are usually fitted, so they are folded away until one is wanted."""
-    registry, table = page.workspace.registry, slot.as_table("model")
-    hints = {entry.component.name: description_of(entry.component) for entry in registry.entries(declared.of)}
+    table = slot.as_table("model")
+    hints = {name: description_of(model) for name, model in page.workspace.installed(declared.of).items()}
     if may_be_auto:
         hints["auto"] = _AUTO
     if not isinstance(table["model"].get(), str | None):

@@ -105,7 +105,9 @@ def _show_questions(workspace: Workspace, action: Callable[..., Callable[[], Any
             heading(title, 3)
             for analysis in analyses:
                 with box("question"):
-                    with box("choice", "button").on("click", action(workspace.open_new, analysis.name)) as choice:
+                    with box("choice", "button").on(
+                        "click", action(workspace.open_new, workspace.method_of(analysis))
+                    ) as choice:
                         text(question_of(analysis))
                     choice.props["title"] = description_of(analysis).partition("\n")[0]
                     if example_of(analysis):

@@ -55,7 +55,7 @@ def _add_dialog(page: Page) -> None:
                 with box("group"):
                     heading(title, 3)
                     for analysis in analyses:
-                        with box("choice", "button").on("click", functools.partial(add, analysis.name)):
+                        with box("choice", "button").on("click", functools.partial(add, workspace.method_of(analysis))):
                             text(question_of(analysis))
 
 
