@@ -99,7 +99,8 @@ def poor_fit(data: LifeData, fit: LifeFit) -> list[Caution]:
     message = (
         f"The lives do not follow the {fit.models[ROLE].name} distribution (p = {p_value:.2g}), so a life in its tail "
         "may be far off. Look at the probability plot, and try other distributions. If it bends upward, there may be "
-        'several `modes`; if it levels off, only a weak share may fail: try { model = "defective", of = "weibull" }.'
+        "several `modes`. If it levels off, only a weak share may fail: choose a distribution under which the rest "
+        "never do, from those that `agewise plugins` lists."
     )
     return [Caution("poor-fit", message)]
 
