@@ -13,7 +13,7 @@ from agewise.study.findings import Findings, LifeAt, ModelEstimate, RateAt, Reli
 from agewise.study.fitted import Fitted
 from agewise.study.fitting import fit
 from agewise.study.highest_stress import stress_for_factor
-from agewise.study.presentation.models import model_tables
+from agewise.study.presentation.models import model_tables, unit_in_words
 from agewise.study.presentation.use import candidates_table, factors_table, hypotheses_table, units_left_table
 from agewise.study.result import Result
 from agewise.study.runner import run
@@ -58,5 +58,6 @@ __all__ = [
     "schema",
     "setting",
     "stress_for_factor",
+    "unit_in_words",
     "units_left_table",
 ]

@@ -7,16 +7,13 @@ import numpy as np
 
 from agewise.data import Quantity, Readings
 from agewise.figures import Cell, ResultTable
-from agewise.study import ModelEstimate
+from agewise.study import ModelEstimate, unit_in_words
 from agewise_plugins.analyses.least_squares import regress
 
 
 def value_of(path: ModelEstimate, name: str) -> Quantity:
     """A parameter's value. Where its unit is raised to another parameter, that one's value is put in."""
-    unit, _, power = path[name].unit.partition("^")
-    if power in path.parameters:
-        return Quantity(path[name].value, f"{unit}^{path[power].value:.4g}")
-    return Quantity(path[name].value, path[name].unit)
+    return Quantity(path[name].value, unit_in_words(path.model, path[name].unit))
 
 
 def paths_table(title: str, paths: Mapping[str, ModelEstimate], notes: Sequence[str] = ()) -> ResultTable:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from agewise.component import help_of
 from agewise.data import Quantity
+from agewise.data.units import format_unit
 from agewise.figures import ResultTable
 from agewise.figures.table import Cell
 from agewise.fitting import Estimate
@@ -121,7 +122,7 @@ def _parameter_rows(role: str, estimate: ModelEstimate) -> Iterator[list[Cell]]:
 def _units_in_formula(estimate: ModelEstimate) -> Iterator[str]:
     model = estimate.model
     if model.time_unit and model.per_time():
-        yield f"Times are in {str(Quantity(0.0, model.time_unit)).removeprefix('0 ')}."
+        yield f"Times are in {format_unit(model.time_unit)}."
     for stress in model.inputs() if isinstance(model, AccelerationModel) else ():
         if stress.unit and stress.name and (stress.name, stress.unit) != ("temperature", "K"):
             yield f"The {stress.name.replace('_', ' ')} is in {stress.unit}."

@@ -9,6 +9,7 @@ from agewise.data import Quantity
 from agewise.figures import ResultTable
 from agewise.fitting import Estimate
 from agewise.models import Trajectory
+from agewise.study import unit_in_words
 
 DIGITS = 6
 """Of a number that a reviewer is to work on from."""
@@ -24,9 +25,7 @@ def modelled_unit(trajectory: Trajectory) -> str:
 
 def as_shown(estimate: Estimate, trajectory: Trajectory) -> Estimate:
     """An estimate whose unit has the value of any parameter that is its power: /h^0.5 for /h^exponent."""
-    base, _, name = estimate.unit.partition("^")
-    power = trajectory.values().get(name)
-    return estimate if power is None else estimate.in_unit(f"{base}^{power:.4g}".removesuffix("^1"))
+    return estimate.in_unit(unit_in_words(trajectory, estimate.unit).removesuffix("^1"))
 
 
 def scale_notes(trajectory: Trajectory) -> list[str]:
