@@ -28,7 +28,7 @@ def rewritten(text: str, settings: dict[str, Any]) -> str:
 
 def _with_changes(text: str, settings: dict[str, Any]) -> str:
     document = tomlkit.parse(text)
-    _change(document, tomllib.loads(text), settings, depth=0)
+    _edit_in_place(document, tomllib.loads(text), settings, depth=0)
     return tomlkit.dumps(document)
 
 
@@ -48,19 +48,23 @@ def is_same(first: Any, second: Any) -> bool:
     return bool(first == second or (first != first and second != second))
 
 
-def _change(node: Any, old: dict[Any, Any], new: dict[Any, Any], depth: int) -> None:
+def _edit_in_place(written: Any, old: dict[Any, Any], new: dict[Any, Any], depth: int) -> None:
+    """Make a table or a list of the document, which holds the `old` values, hold the `new` ones.
+
+    Only what differs is touched, so the rest keeps its comments. A list's items are given by their places.
+    """
     for key in old.keys() - new.keys():
-        del node[key]
+        del written[key]
     for key, value in new.items():
         before = old.get(key)
         if is_same(before, value):
             continue
         if isinstance(before, dict) and isinstance(value, dict):
-            _change(node[key], before, value, depth + 1)
+            _edit_in_place(written[key], before, value, depth + 1)
         elif isinstance(before, list) and isinstance(value, list) and len(before) == len(value):
-            _change(node[key], dict(enumerate(before)), dict(enumerate(value)), depth + 1)
+            _edit_in_place(written[key], dict(enumerate(before)), dict(enumerate(value)), depth + 1)
         else:
-            node[key] = item(value, depth)
+            written[key] = item(value, depth)
 
 
 def item(value: Any, depth: int = _SECTIONS) -> Any:

@@ -269,9 +269,10 @@ def _cautions(modes: Sequence[Mode]) -> Iterator[Caution]:
         return
     in_test, in_use = Mode.dominant(included)
     if in_test is not in_use:
+        failures = "failures" if in_use.failures > 1 else "failure"
         message = (
             f"In the test most units failed first by '{in_test.name}', but in use '{in_use.name}' dominates. So the "
-            f"answer rests mainly on that mode's {in_use.failures} failure{'s' * (in_use.failures > 1)}, and curing "
+            f"answer rests mainly on that mode's {in_use.failures} {failures}, and curing "
             f"'{in_test.name}' alone would gain less than the test suggests."
         )
         yield Caution("weakest-differs", message)

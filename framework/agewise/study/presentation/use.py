@@ -83,7 +83,7 @@ def candidates_table(candidates: Sequence[Candidate], criterion: str | None, tit
         for each in (candidates if candidates[1:] else ())
     ]
     header = [*map(in_words, varied), "Given", "Log-likelihood", name, "Weight", "Close", "First life, if it is true"]
-    digits = [5] * (len(varied) + 3) + [3, 4, 4]
+    digits = [3 if column == "Weight" else 5 for column in header]
     notes = [f"The lowest {name} is the best, and those within 4 of it are close."]
     notes += [f"For {named(each)}: {each.reason}" for each in candidates if each.reason]
     return ResultTable(title, header, rows, notes, section="checks", brief=True, digits=digits)

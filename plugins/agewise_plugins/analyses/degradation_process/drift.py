@@ -41,7 +41,7 @@ def drifts(readings: Readings, ages: Array, trajectory: Trajectory, unit: str) -
     owner = readings.units.repeated(np.arange(len(readings.units)))
     rate_unit = f"{unit}/{readings.time_unit}" if readings.time_unit else ""
 
-    found = []
+    drifts = []
     for level, spent_there in enumerate(spent):
         own = (np.diff(owner) == 0) & (time > 0) & np.isclose(spent_there, time, rtol=1e-6, atol=0)
         if not own.any():
@@ -51,7 +51,7 @@ def drifts(readings: Readings, ages: Array, trajectory: Trajectory, unit: str) -
         misses, error = units.sums(change[own] - drift * time[own]), None
         if len(units) > 1:
             error = Quantity(float(np.sqrt(len(units) * misses.var(ddof=1))) / total_time, rate_unit)
-        found.append(
+        drifts.append(
             LevelDrift(
                 stress=shown(levels.at(level)),
                 samples=len(units),
@@ -63,4 +63,4 @@ def drifts(readings: Readings, ages: Array, trajectory: Trajectory, unit: str) -
                 fitted_drift=Quantity(float(expected[own].sum()) / total_time, rate_unit),
             )
         )
-    return tuple(found)
+    return tuple(drifts)

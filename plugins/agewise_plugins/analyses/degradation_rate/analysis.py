@@ -49,7 +49,7 @@ class DegradationRate(Degradation[RateFindings]):
     def tables(self, findings: RateFindings) -> list[ResultTable]:
         return [
             candidates_table(findings.trajectory_candidates, findings.trajectory_criterion, "Trajectories"),
-            *reading_tables(self, findings, {f"Mean path{' in use' * bool(self.use)}": findings.trajectory}),
+            *reading_tables(self, findings, {"Mean path in use" if self.use else "Mean path": findings.trajectory}),
             *rate_tables(findings),
         ]
 

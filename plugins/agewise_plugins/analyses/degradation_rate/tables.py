@@ -22,7 +22,7 @@ _SYMBOLS = ("K", "a", "b")  # Wang and Yao's
 def rate_tables(findings: RateFindings) -> Iterator[ResultTable]:
     """Those that are this analysis's own."""
     rows = [
-        (f"Mean rate{' in use' * bool(findings.use)}", findings.rate),
+        ("Mean rate in use" if findings.use else "Mean rate", findings.rate),
         ("Standard deviation of a unit's rate, as a fraction of the mean", findings.rate_variation),
     ]
     yield ResultTable("The rate", ["Figure", "Estimate"], rows, section="answer")

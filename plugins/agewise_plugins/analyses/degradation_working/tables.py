@@ -92,4 +92,5 @@ def _spread_table(population: Population) -> ResultTable:
         *(f"Correlation with {n}" for n in names[:-1]),
     ]
     note = "A lognormal parameter's centre is its median, and its deviation and correlations are of its logarithm."
-    return ResultTable("The units' paths in use", header, rows, [note] * bool(population.logarithmic), digits=DIGITS)
+    notes = [note] if population.logarithmic else []
+    return ResultTable("The units' paths in use", header, rows, notes, digits=DIGITS)

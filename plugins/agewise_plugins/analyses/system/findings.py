@@ -78,7 +78,7 @@ class SystemFindings(Findings):
 
     def answer(self, level: Level) -> list[str]:
         subject = f"At {describe_conditions(self.use.stress)}, the" if self.use.stress else "The"
-        found = [
+        sentences = [
             f"{subject} system's characteristic life is "
             f"{self.use.characteristic_life.in_words(level)}, and its weakest part is {self.use.weakest}.",
             *(f"{percent(life.reliability)} survive {life.in_words(level)}." for life in self.use.life),
@@ -89,8 +89,10 @@ class SystemFindings(Findings):
         ]
         if self.use.stress and all(part.stress == self.use.stress for part in self.parts):
             where = describe_conditions(self.use.stress)
-            found.append(f"The parts' lives are taken as given for {where}, and were not moved from another stress.")
-        return found + [
+            sentences.append(
+                f"The parts' lives are taken as given for {where}, and were not moved from another stress."
+            )
+        return sentences + [
             f"At {describe_conditions(test.stress)}, the factor is {test.acceleration_factor.in_words(level)}."
             for test in (self.test, *self.further_tests)
             if test and test.acceleration_factor

@@ -52,14 +52,14 @@ class VerificationFindings(Findings):
     precision: Precision | None
 
     def answer(self, level: Level) -> list[str]:
-        found = [
+        sentences = [
             f"The observed acceleration factor is {self.acceleration_factor.in_words(level)}.",
             f"The test stands for {self.equivalent_life.in_words(level)} of storage.",
         ]
         if self.predicted is None or self.relative_error is None:
-            return found
+            return sentences
         return [
             f"The predicted factor, {format_number(self.predicted)}, is {str(self.verdict).replace('-', ' ')}: "
             f"it is off by {100 * self.relative_error:.3g} %, and the tolerance is {percent(self.tolerance)}.",
-            *found,
+            *sentences,
         ]
