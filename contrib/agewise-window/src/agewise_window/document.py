@@ -41,6 +41,8 @@ def _says(text: str, settings: dict[str, Any]) -> bool:
 
 def is_same(first: Any, second: Any) -> bool:
     """Whether two values are equal, where NaN, which marks an empty cell, is equal to itself."""
+    if first is second:
+        return True  # the page asks at every glance, mostly of settings that have not been edited
     if isinstance(first, dict) and isinstance(second, dict):
         return first.keys() == second.keys() and all(is_same(first[key], second[key]) for key in first)
     if isinstance(first, list) and isinstance(second, list):
