@@ -15,16 +15,16 @@ from agewise.fitting.inference.rounding import with_digits
 from agewise.models import AccelerationModel
 from agewise.study.findings import LifeAt
 
+UNREAD_REMEDY = 'Remove it, or choose a model that reads it; { model = "product", of = [...] } multiplies several.'
+"""For a stress that no model reads."""
+
 
 def bound_to(model: AccelerationModel, conditions: Mapping[str, Conditions]) -> AccelerationModel:
     """The model bound to the first of some named conditions, none of which may hold a stress that it ignores."""
     model = model.bound(next(iter(conditions.values())))[0]
     for setting, stresses in conditions.items():
         if spare := ignored_by(model, stresses):
-            raise StudyError(
-                f"{setting} gives {spare}, which {model.name} would ignore. Remove it, or choose a model that "
-                'reads it; { model = "product", of = [...] } multiplies several.'
-            )
+            raise StudyError(f"{setting} gives {spare}, which {model.name} would ignore. {UNREAD_REMEDY}")
     return model
 
 

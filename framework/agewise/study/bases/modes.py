@@ -19,6 +19,7 @@ from agewise.models import AccelerationModel, LifeDistribution
 from agewise.study.analysis import completed
 from agewise.study.bases.life import FEW_FOR_HERITAGE, LifeAssessment, LifeFindings
 from agewise.study.bases.mode_findings import Mode, ModeFindings
+from agewise.study.cautions import UNREAD_REMEDY
 from agewise.study.findings import PriorUsed
 from agewise.study.fitted import Fitted
 from agewise.study.kept import KeptFit
@@ -226,10 +227,7 @@ def _check_stresses_are_read(tests: Mapping[str, _OneMode]) -> None:
                 read = {stress.name for stress in model.bind(use).inputs()}
                 unread = {stress: value for stress, value in unread.items() if stress not in read}
     if unread:
-        raise StudyError(
-            f"use gives {' and '.join(unread)}, which no mode's model reads. Remove it, or choose a model that reads "
-            'it; { model = "product", of = [...] } multiplies several.'
-        )
+        raise StudyError(f"use gives {' and '.join(unread)}, which no mode's model reads. {UNREAD_REMEDY}")
 
 
 def _priors(results: Mapping[str, Any]) -> Iterator[PriorUsed]:
