@@ -343,3 +343,19 @@ def test_advice_about_an_option_of_the_table_can_be_followed(window):
     window.click("Done")
     window.shows(".grid-foot", "Left out although ticked: 1")
     has_mean(window, 300)
+
+
+def test_a_part_of_a_system_takes_its_life_from_an_earlier_fit(window):
+    exponential_life(window, MEAN_OF_TWO)
+    has_mean(window, 200)
+    window.click("Add a step")
+    window.click("How long will this system of parts last?")
+    window.click("Add one: Parts")
+    window.fill({"Part": "seal", "Quantity": "4"})
+    window.click("Take life distribution")
+    window.page.get_by_text("life-test.distribution", exact=True).click()
+    window.shows(".taken", "From life-test.distribution")
+    window.run()
+    window.shows(
+        ".answer", "characteristic life is 50 h (with 90 % confidence"
+    )  # four in series last a quarter as long
